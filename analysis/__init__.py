@@ -1,0 +1,30 @@
+"""The science of LungScope: arrays in, frozen dataclasses out.
+
+The names exported here are the public interface, described in docs/python.md.
+"""
+
+from analysis.agreement.events import match_events
+from analysis.agreement.paired import bland_altman, regression
+from analysis.breathing.reference import Reference
+from analysis.errors import InputError
+from analysis.io.audio import read_audio
+from analysis.io.reference import read_reference
+from analysis.io.settings_file import read_settings
+from analysis.pipeline import Analysis, analyze
+from analysis.settings import Settings
+from analysis.signals import Signal
+
+__all__ = [
+    "Analysis",
+    "InputError",
+    "Reference",
+    "Settings",
+    "Signal",
+    "analyze",
+    "bland_altman",
+    "match_events",
+    "read_audio",
+    "read_reference",
+    "read_settings",
+    "regression",
+]

@@ -1,0 +1,53 @@
+"""One-to-one matching of event times."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.optimize import linear_sum_assignment
+
+from analysis.signals import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Matches:
+    """Matched pairs, reference events that were missed, and estimates that are extra."""
+
+    reference_s: Floats
+    estimate_s: Floats
+    missed_s: Floats
+    extra_s: Floats
+
+    @property
+    def differences_s(self) -> Floats:
+        return self.estimate_s - self.reference_s
+
+    @property
+    def accuracy(self) -> float:
+        """TP / (TP + FN + FP). Two empty lists agree."""
+        total = len(self.reference_s) + len(self.missed_s) + len(self.extra_s)
+        return len(self.reference_s) / total if total else 1.0
+
+
+def match_events(reference_s: ArrayLike, estimate_s: ArrayLike, *, tolerance_s: float) -> Matches:
+    """Pair as many events as possible within the tolerance, and of those ways the closest."""
+    reference = np.sort(np.asarray(reference_s, dtype=float))
+    estimate = np.sort(np.asarray(estimate_s, dtype=float))
+    tolerance_s += 1e-9  # a difference of exactly the tolerance survives rounding
+    pairs: list[tuple[int, int]] = []
+    # References over two tolerances apart compete for no estimate, so each group is solved alone.
+    breaks = np.flatnonzero(np.diff(reference) > 2 * tolerance_s) + 1
+    for group in np.split(np.arange(len(reference)), breaks) if len(reference) else []:
+        first = int(np.searchsorted(estimate, reference[group[0]] - tolerance_s))
+        last = np.searchsorted(estimate, reference[group[-1]] + tolerance_s, side="right")
+        distance = np.abs(reference[group, None] - estimate[None, first:last])
+        cost = np.where(distance <= tolerance_s, distance, tolerance_s * (len(group) + 1))
+        rows, columns = linear_sum_assignment(cost)
+        near = distance[rows, columns] <= tolerance_s
+        pairs += zip(group[rows[near]], first + columns[near], strict=True)
+    found, used = np.array(pairs, dtype=int).reshape(-1, 2).T
+    return Matches(
+        reference[found], estimate[used], np.delete(reference, found), np.delete(estimate, used)
+    )

@@ -1,0 +1,1 @@
+"""Breathing from sound and from a reference: entropy, onsets, phases, rate, alignment."""

@@ -1,0 +1,115 @@
+"""Starts of breath phases as dips in the entropy (Reyes et al. 2014)."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from scipy import ndimage
+from scipy import signal as sps
+from scipy.interpolate import CubicSpline
+
+from analysis.breathing.rate import main_frequency
+from analysis.settings.breathing import OnsetSettings
+from analysis.signals import Floats, Signal, Span, covered, low_pass, resample_slow, spans_where
+
+_LOBES_HZ = (0.2, 2.5)  # two lobes a breath, at 6 to 75 breaths a minute
+_SHORTEST_PHASE_S = 0.2
+_TRANSIENT_S = 0.15  # heart sounds and knocks are over sooner, and do not end a pause
+_LEAST_SWING = 0.2  # nats; steady noise swings by less, breathing by more
+_SPLINE_STEP_S = 0.001
+_PLACEMENT_LOW_PASS_HZ = 8.0
+_VALLEY_SHARE = 0.25
+_UNHEARD_S = 0.15  # flow starts about this long before its sound leaves the background
+
+
+@dataclass(frozen=True, eq=False)
+class Onsets:
+    """Where phases start, the phases they bound, and the pauses that hold neither."""
+
+    times_s: Floats
+    segments: tuple[Span, ...] = ()
+    pauses: tuple[Span, ...] = ()
+
+
+def find_onsets(entropy: Signal, *, settings: OnsetSettings) -> Onsets:
+    """Locate the starts of breath phases. Times are in seconds; pauses contain no onsets."""
+    level = _scaled(entropy)
+    if level is None:
+        return Onsets(np.empty(0))
+    steady = _without_transients(level)
+    quiet = steady.values < settings.pause_level
+    pauses = spans_where(quiet, clock=level, min_s=settings.min_pause_s)
+    dips_s = _dips(level, steady, settings)
+    times_s: list[float] = []
+    segments: list[Span] = []
+    for stretch in spans_where(~covered(pauses, clock=level), clock=level, min_s=_SHORTEST_PHASE_S):
+        inner = [
+            float(dip)
+            for dip in dips_s
+            if stretch.start_s + _SHORTEST_PHASE_S <= dip <= stretch.end_s - _SHORTEST_PHASE_S
+        ]
+        follows_pause = stretch.start_s > level.start_s
+        times_s += [stretch.start_s] * follows_pause + inner
+        segments += [Span(*ends) for ends in pairwise([stretch.start_s, *inner, stretch.end_s])]
+    return Onsets(np.array(times_s), tuple(segments) if times_s else (), pauses)
+
+
+def _scaled(entropy: Signal) -> Signal | None:
+    """Entropy from 0 at the background to 1 at loud breath; None if it hardly moves.
+
+    Percentiles, not extremes, so that one knock or a stretch of digital silence sets no scale.
+    """
+    audible = _without_transients(entropy).values
+    audible = audible[audible > 0]
+    if len(audible) < 3 * _SHORTEST_PHASE_S * entropy.rate_hz:
+        return None
+    low, high = np.percentile(audible, [3, 97])
+    if high - low < _LEAST_SWING:
+        return None
+    return entropy.with_values(np.clip((entropy.values - low) / (high - low), -0.2, 1.2))
+
+
+def _without_transients(curve: Signal) -> Signal:
+    size = round(_TRANSIENT_S * curve.rate_hz) | 1
+    return curve.with_values(ndimage.median_filter(curve.values, size, mode="reflect"))
+
+
+def _dips(level: Signal, steady: Signal, settings: OnsetSettings) -> Floats:
+    in_valleys = settings.placement == "valley"
+    coarse = resample_slow(steady if in_valleys else level, settings.search_rate_hz)
+    spacing_s = settings.min_spacing / main_frequency(coarse, within_hz=_LOBES_HZ)
+    found, _ = sps.find_peaks(
+        1 - coarse.values,
+        distance=max(1, spacing_s * coarse.rate_hz),
+        height=settings.min_height or None,
+        prominence=settings.threshold,
+    )
+    smooth = low_pass(level, _PLACEMENT_LOW_PASS_HZ, order=2)
+    if in_valleys:
+        bounds = [level.start_s, *coarse.times_s[found], level.end_s]
+        times_s = [_valley_onset(smooth, *bounds[n : n + 3]) for n in range(len(found))]
+    else:
+        spline = CubicSpline(level.times_s, smooth.values)
+        around_s = np.arange(-1 / coarse.rate_hz, 1 / coarse.rate_hz, _SPLINE_STEP_S)
+        times_s = [t + around_s[spline(t + around_s).argmin()] for t in coarse.times_s[found]]
+    ordered = np.sort(times_s)
+    return np.asarray(ordered[np.diff(ordered, prepend=-np.inf) >= _SHORTEST_PHASE_S / 2])
+
+
+def _valley_onset(level: Signal, before_s: float, dip_s: float, after_s: float) -> float:
+    """The middle of a dip's floor, or near its end if breathing rested there.
+
+    The floor's very lowest point would be chosen by background noise.
+    """
+    part = level.between(before_s, after_s)
+    values = part.values
+    near = slice(part.index(dip_s - _TRANSIENT_S), part.index(dip_s + _TRANSIENT_S) + 1)
+    bottom = near.start + int(values[near].argmin())
+    rim = min(values[: bottom + 1].max(), values[bottom:].max())
+    above = np.flatnonzero(values > values[bottom] + _VALLEY_SHARE * (rim - values[bottom]))
+    left, right = above[above < bottom], above[above > bottom]
+    if not len(left) or not len(right):
+        return part.time(bottom)
+    return max(part.time((left[-1] + right[0]) / 2), part.time(right[0]) - _UNHEARD_S)

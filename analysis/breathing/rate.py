@@ -1,0 +1,102 @@
+"""Respiratory rate over time, as the ridge of a spectrogram (Reyes et al. 2014).
+
+Volume swings once a breath. Entropy swings once a phase, so twice a breath when both are heard.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy import signal as sps
+
+from analysis.settings.breathing import RateSettings
+from analysis.signals import Floats, Signal, Span, covered, resample_slow
+
+_WELCH_SEGMENT_S = 20.0
+_MOST_PAUSE_IN_WINDOW = 0.25
+LEAST_BREATHS = 2
+
+
+@dataclass(frozen=True)
+class Rate:
+    """Breaths a minute. `track` is NaN in pauses; without a `bpm`, `why_not` gives the reason."""
+
+    bpm: float | None
+    track: Signal | None = None
+    why_not: str = ""
+
+
+def main_frequency(curve: Signal, *, within_hz: tuple[float, float]) -> float:
+    """The highest peak of Welch's spectrum in a band; the slope of a slow trend is no peak."""
+    segment = min(len(curve), round(_WELCH_SEGMENT_S * curve.rate_hz))
+    frequencies, power = sps.welch(
+        curve.values, curve.rate_hz, "hamming", segment, nfft=8 * max(segment, 64), detrend="linear"
+    )
+    in_band = np.flatnonzero((frequencies >= within_hz[0]) & (frequencies <= within_hz[1]))
+    peaks = np.intersect1d(sps.find_peaks(power)[0], in_band)
+    candidates = peaks if len(peaks) else in_band
+    return float(frequencies[candidates[power[candidates].argmax()]])
+
+
+def peak_rate(
+    curve: Signal, *, swings: int, pauses: Sequence[Span], settings: RateSettings
+) -> Rate:
+    """The published rule, for a curve that swings `swings` times in each breath."""
+    slow = resample_slow(curve, settings.curve_rate_hz)
+    breathing = slow.values[~covered(pauses, clock=slow)]
+    band_hz = (swings * settings.min_bpm / 60, swings * settings.max_bpm / 60)
+    if len(breathing) >= slow.rate_hz:
+        bpm = 60 * main_frequency(slow.with_values(breathing), within_hz=band_hz) / swings
+        if len(breathing) / slow.rate_hz * bpm / 60 >= LEAST_BREATHS:
+            return rate_near(bpm, curve, harmonics=(swings,), pauses=pauses, settings=settings)
+    return Rate(None, why_not=f"it holds fewer than {LEAST_BREATHS} breaths")
+
+
+def rate_near(
+    bpm: float,
+    curve: Signal,
+    *,
+    harmonics: Sequence[int],
+    pauses: Sequence[Span],
+    settings: RateSettings,
+) -> Rate:
+    """Follow the rate around `bpm`, summing the power at the given multiples of it."""
+    slow = resample_slow(curve, settings.curve_rate_hz)
+    window = round(settings.window_s * slow.rate_hz)
+    if len(slow) < window:
+        return Rate(bpm)
+    frames = sps.detrend(sliding_window_view(slow.values, window), axis=1)
+    bins = max(settings.bins, window)
+    power = np.abs(np.fft.fft(frames * np.hamming(window), bins)) ** 2
+    bpm_per_step = 60 * slow.rate_hz / bins / min(harmonics)
+    steps = np.arange(
+        max(1, int(bpm / settings.ridge_range / bpm_per_step)),
+        int(bpm * settings.ridge_range / bpm_per_step) + 2,
+    )
+    summed = np.sum([power[:, steps * h // min(harmonics) % bins] for h in harmonics], axis=0)
+    track = (steps[0] + _ridge(summed, interpolate=settings.interpolate)) * bpm_per_step
+    paused = sliding_window_view(covered(pauses, clock=slow), window).mean(axis=1)
+    track[paused > _MOST_PAUSE_IN_WINDOW] = np.nan
+    if np.isnan(track).all():
+        return Rate(bpm)
+    over_time = Signal(track, slow.rate_hz, slow.time((window - 1) / 2))
+    return Rate(float(np.nanmedian(track)), over_time)
+
+
+def _ridge(power: Floats, *, interpolate: bool) -> Floats:
+    """Each row's highest peak, in bins. NaN where it is only a ripple beside a peak out of range."""
+    ridge = np.full(len(power), np.nan)
+    if power.shape[1] < 3:
+        return ridge
+    left, middle, right = power[:, :-2], power[:, 1:-1], power[:, 2:]
+    peaks = np.where((middle > left) & (middle >= right), middle, 0.0)
+    rows = np.flatnonzero(peaks.max(axis=1) > 0.25 * power.max(axis=1))
+    best = peaks[rows].argmax(axis=1)
+    ridge[rows] = best + 1
+    if interpolate:
+        a, b, c = left[rows, best], middle[rows, best], right[rows, best]
+        ridge[rows] += 0.5 * (a - c) / (a - 2 * b + c)
+    return ridge

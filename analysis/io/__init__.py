@@ -1,0 +1,1 @@
+"""Readers of the files people bring. Each takes bytes, and raises only `InputError`."""

@@ -1,0 +1,31 @@
+"""Settings as TOML: an optional `preset`, then one table for each group of settings."""
+
+from __future__ import annotations
+
+import tomllib
+
+import tomli_w
+
+from analysis.errors import InputError
+from analysis.io.source import SourceLike, load
+from analysis.io.text import decode
+from analysis.settings import Settings
+
+
+def read_settings(source: SourceLike, *, preset: str | None = None) -> Settings:
+    """The file's values over a preset: the one given here, else the file's, else `default`."""
+    file = load(source)
+    text = decode(file)
+    try:
+        changes = tomllib.loads(text)
+        named = changes.pop("preset", "default")
+        return Settings.preset(preset or named).changed(changes)
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"{file.name} is not valid TOML: {error}.") from error
+    except InputError as error:
+        raise InputError(f"{file.name}: {error}") from error
+
+
+def settings_toml(settings: Settings) -> str:
+    """Every value, so that the file means the same when a later release changes a default."""
+    return tomli_w.dumps(settings.as_dict())

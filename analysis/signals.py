@@ -1,0 +1,187 @@
+"""Evenly sampled signals, spans of time, and the filters every method shares.
+
+Times are seconds. A sound's samples run from -1 to 1 at full scale.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+import numpy as np
+import soxr
+from numpy.typing import NDArray
+from scipy import signal as sps
+
+from analysis.errors import InputError
+
+Floats = NDArray[np.float64]
+Mask = NDArray[np.bool_]
+
+MIN_SOUND_S = 0.2
+MIN_SOUND_RATE_HZ = 1000
+_SILENT_RANGE = 1e-7  # under one step of 24-bit audio
+_NYQUIST_MARGIN = 0.96
+
+
+@dataclass(frozen=True, eq=False)
+class Signal:
+    """Evenly spaced samples, the first of which lies at `start_s`."""
+
+    values: Floats
+    rate_hz: float
+    start_s: float = 0.0
+
+    def __post_init__(self) -> None:
+        values = np.ascontiguousarray(self.values, dtype=np.float64)
+        if values.ndim != 1:
+            raise InputError(f"A signal is one channel of samples; got shape {values.shape}.")
+        if not 0 < self.rate_hz < math.inf:
+            raise InputError(f"rate_hz must be a positive number; got {self.rate_hz}.")
+        object.__setattr__(self, "values", values)
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    @property
+    def duration_s(self) -> float:
+        return len(self) / self.rate_hz
+
+    @property
+    def end_s(self) -> float:
+        return self.start_s + self.duration_s
+
+    @property
+    def times_s(self) -> Floats:
+        return self.start_s + np.arange(len(self)) / self.rate_hz
+
+    def index(self, time_s: float) -> int:
+        """The nearest sample, limited to 0 … length so that it can bound a slice."""
+        return min(max(round((time_s - self.start_s) * self.rate_hz), 0), len(self))
+
+    def time(self, index: float) -> float:
+        return float(self.start_s + index / self.rate_hz)
+
+    def between(self, start_s: float, end_s: float) -> Signal:
+        first = self.index(start_s)
+        return Signal(self.values[first : self.index(end_s)], self.rate_hz, self.time(first))
+
+    def at(self, times_s: Floats) -> Floats:
+        """Values by linear interpolation; NaN outside the signal."""
+        if not len(self):
+            return np.full(len(times_s), np.nan)
+        return np.interp(times_s, self.times_s, self.values, left=np.nan, right=np.nan)
+
+    def with_values(self, values: Floats) -> Signal:
+        return replace(self, values=values)
+
+    def shifted(self, by_s: float) -> Signal:
+        return replace(self, start_s=self.start_s + by_s)
+
+
+@dataclass(frozen=True)
+class Span:
+    """A stretch of time that includes its start and not its end."""
+
+    start_s: float
+    end_s: float
+
+    @property
+    def duration_s(self) -> float:
+        return self.end_s - self.start_s
+
+    def holds(self, time_s: float) -> bool:
+        return self.start_s <= time_s < self.end_s
+
+
+def check_sound(sound: Signal, *, name: str = "The recording") -> None:
+    """The one gate for analysable sound."""
+    if not len(sound):
+        raise InputError(f"{name} holds no sound samples.")
+    if sound.duration_s < MIN_SOUND_S:
+        raise InputError(
+            f"{name} is too short: {sound.duration_s * 1000:.3g} ms. "
+            f"At least {MIN_SOUND_S * 1000:.0f} ms is needed."
+        )
+    if sound.rate_hz < MIN_SOUND_RATE_HZ:
+        raise InputError(
+            f"{name} is sampled at {sound.rate_hz:g} Hz. "
+            f"Breath sounds need at least {MIN_SOUND_RATE_HZ} Hz."
+        )
+    if not np.isfinite(sound.values).all():
+        raise InputError(f"{name} is damaged: some of its samples are not numbers.")
+    if np.ptp(sound.values) < _SILENT_RANGE:
+        raise InputError(f"{name} is silent. Check the microphone and record again.")
+
+
+def resample(signal: Signal, rate_hz: float) -> Signal:
+    """Change a sound's rate without moving it in time."""
+    if rate_hz == signal.rate_hz:
+        return signal
+    return Signal(soxr.resample(signal.values, signal.rate_hz, rate_hz), rate_hz, signal.start_s)
+
+
+def resample_slow(signal: Signal, rate_hz: float) -> Signal:
+    """Change the rate of a curve whose ends are far from zero, such as flow or entropy."""
+    smooth = low_pass(signal, 0.4 * rate_hz) if rate_hz < signal.rate_hz else signal
+    count = int((len(signal) - 1) / signal.rate_hz * rate_hz) + 1
+    times_s = signal.start_s + np.arange(count) / rate_hz
+    return Signal(np.interp(times_s, signal.times_s, smooth.values), rate_hz, signal.start_s)
+
+
+def highest_usable_hz(rate_hz: float) -> float:
+    return _NYQUIST_MARGIN * rate_hz / 2
+
+
+def usable_band(low_hz: float, high_hz: float, *, rate_hz: float) -> tuple[float, float]:
+    """The band with its upper edge lowered to what the sampling rate can hold."""
+    top_hz = min(high_hz, highest_usable_hz(rate_hz))
+    if low_hz >= top_hz:
+        raise InputError(
+            f"A band from {low_hz:g} Hz lies above what {rate_hz:g} Hz sampling holds "
+            f"({top_hz:g} Hz). Lower the band."
+        )
+    return low_hz, top_hz
+
+
+def band_pass(signal: Signal, low_hz: float, high_hz: float, *, order: int = 4) -> Signal:
+    """Zero-phase Butterworth band-pass."""
+    band = usable_band(low_hz, high_hz, rate_hz=signal.rate_hz)
+    sections = sps.butter(order, band, "band", fs=signal.rate_hz, output="sos")
+    return _zero_phase(signal, sections, mirror="even")
+
+
+def low_pass(signal: Signal, high_hz: float, *, order: int = 4) -> Signal:
+    """Zero-phase Butterworth low-pass; nothing to do if the signal holds nothing higher."""
+    if high_hz >= highest_usable_hz(signal.rate_hz):
+        return signal
+    sections = sps.butter(order, high_hz, fs=signal.rate_hz, output="sos")
+    return _zero_phase(signal, sections, mirror="odd")
+
+
+def _zero_phase(signal: Signal, sections: Floats, *, mirror: str) -> Signal:
+    padding = min(len(signal) - 1, round(signal.rate_hz))
+    return signal.with_values(
+        sps.sosfiltfilt(sections, signal.values, padtype=mirror, padlen=padding)
+    )
+
+
+def runs(mask: Mask) -> list[tuple[int, int]]:
+    """First index and one past the last of each run of true values."""
+    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
+    return [(int(first), int(last)) for first, last in zip(edges[::2], edges[1::2], strict=True)]
+
+
+def spans_where(mask: Mask, *, clock: Signal, min_s: float = 0.0) -> tuple[Span, ...]:
+    """The runs of a mask over `clock`'s samples that last at least `min_s`."""
+    spans = (Span(clock.time(first), clock.time(last)) for first, last in runs(mask))
+    return tuple(span for span in spans if span.duration_s >= min_s)
+
+
+def covered(spans: Iterable[Span], *, clock: Signal) -> Mask:
+    """Which of `clock`'s samples lie in any of the spans."""
+    mask = np.zeros(len(clock), dtype=bool)
+    for span in spans:
+        mask[clock.index(span.start_s) : clock.index(span.end_s)] = True
+    return mask

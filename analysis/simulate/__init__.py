@@ -1,0 +1,1 @@
+"""Simulated breathing and its sounds, with known truth. Every generator takes a seed."""

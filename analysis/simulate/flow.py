@@ -1,0 +1,72 @@
+"""Breathing patterns as airflow in L/s, inspiration positive."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from analysis.breathing.phases import EXPIRATION, INSPIRATION, Phase
+from analysis.signals import Floats, Signal
+
+RATE_HZ = 100.0
+_PEAK_AT = {INSPIRATION: 0.45, EXPIRATION: 0.33}  # share of the phase; expiration peaks early
+_FLATNESS = 0.7  # under 1, a lobe rises faster and has a broader top than a sine
+
+
+@dataclass(frozen=True)
+class Pattern:
+    """Airflow and the phases that made it."""
+
+    flow: Signal
+    phases: tuple[Phase, ...]
+
+    @property
+    def onsets_s(self) -> Floats:
+        return np.array([phase.start_s for phase in self.phases])
+
+
+def from_phases(phases: Sequence[Phase], *, duration_s: float) -> Pattern:
+    """One smooth lobe for each phase, moving exactly its volume; no flow between phases."""
+    flow = Signal(np.zeros(round(duration_s * RATE_HZ)), RATE_HZ)
+    for phase in phases:
+        share = np.clip((flow.times_s - phase.start_s) / phase.duration_s, 0, 1)
+        warped = share ** (np.log(0.5) / np.log(_PEAK_AT[phase.phase]))
+        lobe = np.where(share < 1, np.sin(np.pi * warped), 0) ** _FLATNESS
+        sign = 1 if phase.phase == INSPIRATION else -1
+        flow.values[:] += sign * (phase.volume_l or 0) * lobe * RATE_HZ / lobe.sum()
+    return Pattern(flow, tuple(phases))
+
+
+def breaths(
+    volumes_l: Sequence[float] | Floats,
+    rates_bpm: Sequence[float] | Floats,
+    *,
+    inspiratory_share: float = 0.42,
+    hold_s: float = 0.5,
+    variation: float = 0.05,
+    seed: int = 0,
+) -> Pattern:
+    """One breath for each volume and rate, between two breath-holds."""
+    random = np.random.default_rng(seed)
+    phases, time_s = [], hold_s
+    for volume_l, rate_bpm in zip(volumes_l, rates_bpm, strict=True):
+        moved_l = float(volume_l * random.lognormal(0, variation))
+        for name, share in ((INSPIRATION, inspiratory_share), (EXPIRATION, 1 - inspiratory_share)):
+            length_s = share * 60 / rate_bpm * random.lognormal(0, variation)
+            phases.append(Phase(time_s, round(time_s + length_s, 2), name, moved_l))
+            time_s = phases[-1].end_s
+    return from_phases(phases, duration_s=time_s + hold_s)
+
+
+def steady(count: int, *, rate_bpm: float = 15.0, volume_l: float = 1.0, seed: int = 0) -> Pattern:
+    return breaths([volume_l] * count, [rate_bpm] * count, seed=seed)
+
+
+def manoeuvre(count: int = 44, *, slowest_bpm: float = 19.0, seed: int = 0) -> Pattern:
+    """Reyes et al. 2014: peak flow rises from 0.5 to 2.5 L/s and falls again, between 5 s holds."""
+    effort = 1 - np.abs(np.linspace(-1, 1, count))
+    rates_bpm = slowest_bpm + 10 * effort
+    volumes_l = (0.55 + 1.95 * effort) * 0.68 * 30 / rates_bpm  # mean flow × time of one phase
+    return breaths(volumes_l, rates_bpm, inspiratory_share=0.47, hold_s=5.0, seed=seed)
