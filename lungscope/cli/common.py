@@ -1,0 +1,45 @@
+"""Options and error handling that several commands share."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+if TYPE_CHECKING:
+    from analysis import Settings
+
+FAILED, WRONG_USAGE = 1, 2
+
+Preset = Annotated[
+    Literal["default", "published"] | None,
+    typer.Option(help="default suits real recordings; published holds the papers' values."),
+]
+SettingsFile = Annotated[
+    Path | None, typer.Option("--settings", help="A TOML file of settings over the preset.")
+]
+Site = Annotated[Literal["trachea", "chest"] | None, typer.Option(help="Where it was recorded.")]
+
+
+@contextmanager
+def input_errors(status: int = FAILED) -> Iterator[None]:
+    """End the command with a message, not a traceback, when an input or output is unusable."""
+    try:
+        yield
+    except (ValueError, OSError) as error:
+        from analysis import InputError
+
+        if not isinstance(error, InputError | OSError):
+            raise
+        typer.echo(f"Error: {error}", err=True)
+        raise typer.Exit(status) from error
+
+
+def chosen_settings(preset: str | None, file: Path | None) -> Settings:
+    from analysis import Settings, read_settings
+
+    with input_errors(WRONG_USAGE):
+        return read_settings(file, preset=preset) if file else Settings.preset(preset or "default")

@@ -1,0 +1,41 @@
+"""Writing files safely: whole or not at all, and with text that stays text."""
+
+import os
+import re
+import secrets
+from pathlib import Path
+
+import pandas as pd
+
+_FORMULA_START = re.compile(r"\s*[=+\-@]|[\t\r]")
+
+
+def write_whole(path: Path, content: bytes) -> None:
+    """Write beside the target and rename, so that a crash or a full disk leaves no half file."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = path.with_name(f".{secrets.token_hex(8)}.part")
+    try:
+        with draft.open("wb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def csv_bytes(table: pd.DataFrame) -> bytes:
+    """UTF-8 CSV in which no text cell is taken for a formula by a spreadsheet."""
+
+    def as_text(cell: object) -> object:
+        return f"'{cell}" if isinstance(cell, str) and _FORMULA_START.match(cell) else cell
+
+    guarded = table.copy()
+    for name in table.select_dtypes(exclude=["number", "bool"]):
+        guarded[name] = table[name].map(as_text)
+    return guarded.to_csv(index=False, lineterminator="\r\n").encode()
+
+
+def safe_stem(name: str) -> str:
+    """A file name without its ending, fit to be part of a new file's name on any system."""
+    return re.sub(r'[\x00-\x1f<>:"/\\|?*]', "_", name.rpartition(".")[0] or name)[:120]

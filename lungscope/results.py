@@ -1,0 +1,96 @@
+"""The result format of `lungscope analyze` and of the dashboard's download (docs/cli.md)."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterable
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from analysis import Analysis
+from analysis.agreement.paired import LEAST_PAIRS, bland_altman
+from analysis.breathing.comparison import Comparison
+from lungscope import __version__
+
+FORMAT = 1
+Result = dict[str, Any]
+
+
+def as_result(found: Analysis, *, file: str, sha256: str, warnings: Iterable[str] = ()) -> Result:
+    """`warnings` are the reader's, and go before those of the analysis."""
+    return {
+        "format": FORMAT,
+        "version": __version__,
+        "file": file,
+        "sha256": sha256,
+        "settings": found.settings.as_dict(),
+        "site": found.site,
+        "duration_s": found.sound.duration_s,
+        "sample_rate_hz": round(found.sound.rate_hz),
+        "warnings": [*warnings, *found.warnings],
+        "crackles": _rows(found.crackles),
+        "crackle_candidates": _rows(found.crackle_candidates),
+        "wheezes": [],
+        "onsets_s": found.onsets.times_s.tolist(),
+        "pauses": _rows(found.onsets.pauses),
+        "phases": _rows(found.phases),
+        "rate_bpm": found.rate.bpm,
+        "reference": _reference(found.reference) if found.reference else None,
+    }
+
+
+def json_bytes(result: Result) -> bytes:
+    """ASCII, so that any program reads it in any locale. Numbers keep six decimals."""
+    rounded = {
+        key: value if key == "settings" else _rounded(value) for key, value in result.items()
+    }
+    return json.dumps(rounded, indent=1, allow_nan=False).encode() + b"\n"
+
+
+def summary_row(result: Result) -> dict[str, Any]:
+    reference = result["reference"] or {}
+    return {
+        "duration_s": round(result["duration_s"], 3),
+        "sample_rate_hz": result["sample_rate_hz"],
+        "rate_bpm": _rounded(result["rate_bpm"]),
+        **{key: len(result[key]) for key in ("phases", "crackles", "wheezes")},
+        "reference_rate_bpm": _rounded(reference.get("rate_bpm")),
+        "reference_offset_s": reference.get("offset_s"),
+        "warnings": " ".join(result["warnings"]),
+    }
+
+
+def _rows(items: Iterable[Any]) -> list[Result]:
+    return [asdict(item) for item in items]
+
+
+def _reference(comparison: Comparison) -> Result:
+    onsets, rates = comparison.onsets, comparison.rates
+    errors_s = np.abs(onsets.differences_s)
+    agreement = None
+    if len(rates.times_s) >= LEAST_PAIRS:
+        limits = bland_altman(rates.reference_bpm, rates.estimate_bpm)
+        agreement = {"bias_bpm": limits.bias, "lower_bpm": limits.lower, "upper_bpm": limits.upper}
+    return {
+        "offset_s": comparison.offset_s,
+        "phases": _rows(comparison.phases),
+        "rate_bpm": comparison.rate.bpm,
+        "entropy_flow_r": comparison.correlation,
+        "onsets": {
+            "matched": len(errors_s),
+            "missed": len(onsets.missed_s),
+            "extra": len(onsets.extra_s),
+            "mean_error_s": float(errors_s.mean()) if len(errors_s) else None,
+        },
+        "rate_agreement": agreement,
+    }
+
+
+def _rounded(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _rounded(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_rounded(item) for item in value]
+    return round(float(value), 6) if isinstance(value, float) else value

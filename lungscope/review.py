@@ -1,0 +1,83 @@
+"""A stored recording, read and analysed with the choices stored beside it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+from analysis import Analysis, InputError, Reference, read_audio
+from analysis.io.audio import Audio
+from analysis.io.reference import ReferenceFile, open_reference
+from analysis.pipeline import Analyzer
+from lungscope.results import Result, as_result
+from lungscope.workspace import Workspace
+from lungscope.workspace.recordings import settings_of
+from lungscope.workspace.tables import Recording, StoredReference
+
+_KEPT = 3  # recordings held in memory with their intermediate steps
+
+
+@dataclass(frozen=True)
+class Review:
+    """If the reference cannot be used, `found` is of the sound alone and the cause is given."""
+
+    recording: Recording
+    audio: Audio
+    analyzer: Analyzer
+    found: Analysis
+    reference_problem: str | None = None
+
+    @property
+    def result(self) -> Result:
+        problem = [self.reference_problem] if self.reference_problem else []
+        return as_result(
+            self.found,
+            file=self.recording.name,
+            sha256=self.recording.sha256,
+            warnings=[*self.audio.warnings, *problem],
+        )
+
+
+def review(workspace: Workspace, recording: Recording) -> Review:
+    audio, analyzer = _opened(workspace, recording.sha256, recording.name)
+    settings, stored, problem = settings_of(recording), recording.reference, None
+    if stored:
+        try:
+            file = reference_file(workspace, stored)
+            reference = _selected(
+                file, stored.channel, stored.kind, stored.rate_hz, stored.block, stored.invert
+            )
+            found = analyzer.run(
+                settings, site=recording.site, reference=reference, offset_s=stored.offset_s
+            )
+            return Review(recording, audio, analyzer, found)
+        except InputError as error:
+            problem = str(error)
+    return Review(recording, audio, analyzer, analyzer.run(settings, site=recording.site), problem)
+
+
+def reference_file(workspace: Workspace, stored: StoredReference) -> ReferenceFile:
+    return _reference_file(workspace, stored.sha256, stored.name)
+
+
+@lru_cache(maxsize=_KEPT)
+def _opened(workspace: Workspace, sha256: str, name: str) -> tuple[Audio, Analyzer]:
+    audio = read_audio(workspace.originals.get(sha256, name=name))
+    return audio, Analyzer(audio.sound)
+
+
+@lru_cache(maxsize=_KEPT)
+def _reference_file(workspace: Workspace, sha256: str, name: str) -> ReferenceFile:
+    return open_reference(workspace.originals.get(sha256, name=name))
+
+
+@lru_cache(maxsize=_KEPT)
+def _selected(
+    file: ReferenceFile,
+    channel: str | None,
+    kind: str | None,
+    rate_hz: float | None,
+    block: int | None,
+    invert: bool,
+) -> Reference:
+    return file.select(channel=channel, kind=kind, rate_hz=rate_hz, block=block, invert=invert)

@@ -1,0 +1,1 @@
+"""Browser components in plain JavaScript, with no build step."""

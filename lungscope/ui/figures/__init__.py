@@ -1,0 +1,1 @@
+"""Plotly figures. They take results of `analysis` and know nothing of Streamlit."""

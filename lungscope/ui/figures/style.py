@@ -1,0 +1,95 @@
+"""One colour for each thing, everywhere, from palettes that colour-blind readers tell apart."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+from analysis.signals import Signal
+
+PHASE_COLOURS = {"inspiration": "#0072B2", "expiration": "#E69F00", "unknown": "#A0A4A8"}
+CRACKLE = "#EE3377"
+REFERENCE = "#009E73"
+SOUND = "#6E7F91"
+ENTROPY = "#8C6BB1"
+GUIDE = "#888888"
+_PIXELS = 1500
+
+
+def figure(traces: list[dict[str, Any]], *, height: int, **layout: Any) -> go.Figure:
+    base = {
+        "height": height,
+        "margin": {"l": 10, "r": 10, "t": 34, "b": 10},
+        "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"},
+    }
+    return go.Figure(traces, base | layout)
+
+
+def axis(title: str, **more: Any) -> dict[str, Any]:
+    return {"title": {"text": title, "font": {"size": 12}}, "zeroline": False, **more}
+
+
+def line(
+    x: Any, y: Any, colour: str, name: str, *, dash: str = "solid", **more: Any
+) -> dict[str, Any]:
+    style = {"color": colour, "width": more.pop("width", 1.5), "dash": dash}
+    return {"type": "scatter", "mode": "lines", "x": x, "y": y, "name": name, "line": style, **more}
+
+
+def dots(
+    x: Any, y: Any, colour: str, name: str, *, symbol: str = "circle", size: int = 6, **more: Any
+) -> dict[str, Any]:
+    marker = {"color": colour, "symbol": symbol, "size": size}
+    return {
+        "type": "scatter",
+        "mode": "markers",
+        "x": x,
+        "y": y,
+        "name": name,
+        "marker": marker,
+        **more,
+    }
+
+
+def curve(signal: Signal, colour: str, name: str, **more: Any) -> dict[str, Any]:
+    """A signal as a line of few points that keeps each pixel's lowest and highest sample."""
+    size = len(signal) // _PIXELS
+    kept = np.arange(len(signal))
+    if size > 2:
+        padded = np.pad(signal.values, (0, -len(signal) % size), mode="edge").reshape(-1, size)
+        extremes = np.array([padded.argmin(axis=1), padded.argmax(axis=1)])
+        kept = np.unique(extremes + size * np.arange(len(padded)))
+    times_s = signal.start_s + kept / signal.rate_hz
+    more = {"showlegend": False, "width": 1} | more
+    return line(times_s, signal.values[kept].astype(np.float32), colour, name, **more)
+
+
+def stacked_axes(
+    rows: dict[str, tuple[float, dict[str, Any]]],
+) -> tuple[dict[str, Any], dict[str, str]]:
+    """Layout for rows of (height, axis) over one time axis, and each row's `yaxis` name."""
+    total, top = sum(height for height, _ in rows.values()), 1.0
+    layout, names = {}, {}
+    for n, (row, (height, row_axis)) in enumerate(rows.items()):
+        number = len(rows) - n  # the time axis hangs from the first y axis, so that is the lowest
+        suffix = str(number) if number > 1 else ""
+        bottom = max(0.0, top - height / total)
+        layout[f"yaxis{suffix}"] = {"domain": [bottom, top - 0.014], "fixedrange": True, **row_axis}
+        names[row], top = f"y{suffix}", bottom
+    return layout, names
+
+
+def time_axis(start_s: float, end_s: float) -> dict[str, Any]:
+    return axis(
+        "Time (s)",
+        range=[start_s, end_s],
+        minallowed=start_s,
+        maxallowed=end_s,
+        showspikes=True,
+        spikemode="across",
+        spikethickness=1,
+        spikecolor=GUIDE,
+        hoverformat=".3f",
+    )

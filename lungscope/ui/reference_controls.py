@@ -1,0 +1,133 @@
+"""Adding a reference to a recording, and saying how to read and align it."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import streamlit as st
+
+from analysis import InputError
+from analysis.breathing.reference import KINDS
+from analysis.io.reference import MIN_REFERENCE_RATE_HZ, ReferenceFile, likely_channel, likely_kind
+from analysis.io.source import Source
+from lungscope.review import Review, reference_file
+from lungscope.ui.shell import reported
+from lungscope.ui.stored import bound
+from lungscope.ui.uploads import uploader
+from lungscope.workspace import Workspace
+from lungscope.workspace.tables import StoredReference
+
+_KIND_NAMES = {"flow": "Flow", "volume": "Volume", "chest": "Chest movement"}
+
+
+def reference_controls(store: Workspace, review: Review) -> None:
+    recording, stored = review.recording, review.recording.reference
+    if recording.references:
+        names = {0: "No reference", **{each.id: each.name for each in recording.references}}
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            st.selectbox(
+                "Reference file",
+                list(names),
+                format_func=names.__getitem__,
+                width=240,
+                **bound(
+                    f"{recording.id} reference",
+                    stored.id if stored else 0,
+                    lambda chosen: store.recordings.use_reference(recording.id, chosen),
+                ),
+            )
+            if stored:
+                _reading_choices(store, stored)
+    if stored:
+        _offset_choice(store, stored, review)
+
+    def add(files: list[Source]) -> None:
+        with reported():
+            store.recordings.add_reference(recording.id, files[0])
+
+    label = "Add flow or volume recorded with this sound (CSV or LabChart text)"
+    uploader(label, key="reference file", on_upload=add)
+
+
+def _choice(
+    store: Workspace, stored: StoredReference, name: str, shown: Any, **also: Any
+) -> dict[str, Any]:
+    """Bind a widget to one choice. Changing it also sets the choices in `also`."""
+
+    def save(value: Any) -> None:
+        store.recordings.change_reference(stored.id, {name: value, **also})
+
+    return bound(f"reference {stored.id} {name}", shown, save)
+
+
+def _reading_choices(store: Workspace, stored: StoredReference) -> None:
+    try:
+        file: ReferenceFile = reference_file(store, stored)
+    except InputError:
+        return  # the page already gives the cause
+    if len(file.blocks) > 1:
+        blocks = range(1, len(file.blocks) + 1)
+        st.selectbox(
+            "Block", blocks, width=90, **_choice(store, stored, "block", stored.block or 1)
+        )
+    block = file.blocks[(stored.block or 1) - 1]
+    channels = {channel.name: channel for channel in block.channels}
+    channel = channels.get(stored.channel) if stored.channel else likely_channel(block, stored.kind)
+    st.selectbox(
+        "Channel",
+        list(channels),
+        index=None,
+        width=190,
+        **_choice(store, stored, "channel", channel and channel.name, kind=None),
+    )
+    st.selectbox(
+        "Kind",
+        KINDS,
+        index=None,
+        format_func=_KIND_NAMES.__getitem__,
+        width=170,
+        **_choice(
+            store,
+            stored,
+            "kind",
+            stored.kind or (channel and likely_kind(channel)),
+            channel=channel and channel.name,
+        ),
+    )
+    st.number_input(
+        "Sampling rate (Hz)",
+        min_value=MIN_REFERENCE_RATE_HZ,
+        value=None,
+        format="%g",
+        placeholder="Needed" if block.times_s is None else "From the file",
+        width=170,
+        **_choice(store, stored, "rate_hz", stored.rate_hz),
+    )
+
+
+def _offset_choice(store: Workspace, stored: StoredReference, review: Review) -> None:
+    comparison = review.found.reference
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        st.number_input(
+            "Offset (s)",
+            value=None,
+            step=0.01,
+            format="%.3f",
+            width=240,
+            help="Sound time = reference time + offset. It is found by lining up the sound's "
+            "entropy with the size of the flow; type a value to set it yourself.",
+            **_choice(
+                store, stored, "offset_s", comparison.offset_s if comparison else stored.offset_s
+            ),
+        )
+        st.button(
+            "Align automatically",
+            disabled=stored.offset_s is None,
+            on_click=store.recordings.change_reference,
+            args=(stored.id, {"offset_s": None}),
+        )
+        st.checkbox(
+            "Upside down",
+            help="Tick this if the signal falls when the person breathes in.",
+            **_choice(store, stored, "invert", stored.invert),
+        )

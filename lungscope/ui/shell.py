@@ -1,0 +1,158 @@
+"""What every page opens through: its checks, navigation, errors, and the chosen recording.
+
+A deep link runs a page without app.py, so nothing may depend on app.py having run.
+"""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import streamlit as st
+
+from analysis import InputError
+from lungscope import __version__
+from lungscope.intake import add_sample, samples
+from lungscope.places import workspace_folder
+from lungscope.review import Review, review
+from lungscope.server import is_loopback
+from lungscope.ui.text import plain, report_later, show_reported
+from lungscope.workspace import Workspace
+from lungscope.workspace.tables import Recording
+
+HOME, RECORDING = "app.py", "pages/recording.py"
+PAGES = {
+    HOME: "Start",
+    RECORDING: "Phonopneumogram",
+    "pages/phases.py": "Breath phases",
+    "pages/reference.py": "Sound against reference",
+}
+_ICON = Path(__file__).with_name("icon.svg")
+_STYLE = """<style>
+[data-testid="stMainBlockContainer"] { padding: 2.2rem 2rem 4rem; }
+header[data-testid="stHeader"] { background: transparent; pointer-events: none; }
+header[data-testid="stHeader"] button { pointer-events: auto; }
+h1 { padding: 0.3rem 0 0.6rem !important; overflow-wrap: anywhere; }
+</style>"""
+_CHOSEN = "chosen recording"
+
+
+@contextmanager
+def page(title: str) -> Iterator[Workspace]:
+    """Open a page. Whatever goes wrong inside is shown as a message, never as a traceback."""
+    st.set_page_config(
+        f"{title} · LungScope", _ICON.read_text(), layout="wide", initial_sidebar_state=240
+    )
+    st.html(_STYLE)
+    if not is_loopback(st.get_option("server.address")):
+        st.error(
+            "LungScope has no sign-in, so it shows nothing while other machines can reach it. "
+            "Start it with server.address set to 127.0.0.1."
+        )
+        st.stop()
+    try:
+        store = workspace()
+        _sidebar(store)
+        with st.container():
+            show_reported()
+        yield store
+    except InputError as error:
+        st.error(plain(str(error)))
+    except Exception:
+        logging.getLogger(__name__).exception("The page %r failed", title)
+        st.error(
+            "LungScope could not draw this page. What you stored is unharmed. "
+            "The cause is printed in the window that LungScope was started from."
+        )
+
+
+def workspace() -> Workspace:
+    return _workspace(workspace_folder())
+
+
+@st.cache_resource(show_spinner="Opening your workspace…", on_release=Workspace.close)
+def _workspace(folder: Path) -> Workspace:
+    return Workspace(folder)
+
+
+def chosen_review(store: Workspace, *, sample: str) -> Review:
+    """The chosen recording, analysed. Without one, offer the sample that suits the page."""
+    recording = chosen_recording(store)
+    if recording is None:
+        asked = "recording" in st.query_params
+        st.info(
+            "This workspace has no recording at this address." if asked else "No recording is open."
+        )
+        st.page_link(HOME, label="Add your recording", icon=":material/upload:")
+        offer_sample(store, sample)
+        st.stop()
+    st.query_params["recording"] = str(recording.id)
+    store.preferences.set(_CHOSEN, recording.id)
+    st.session_state[_CHOSEN] = recording.id
+    st.title(
+        plain(recording.name) + " :violet-badge[Simulated]" * recording.simulated, anchor=False
+    )
+    try:
+        with st.spinner("Analysing… The very first time, compiling takes about ten seconds."):
+            return review(store, recording)
+    except InputError as error:
+        st.error(plain(str(error)))
+        if recording.changes and st.button("Reset its settings"):
+            store.recordings.set_settings(recording.id, recording.preset)
+            st.rerun()
+        st.stop()
+
+
+def chosen_recording(store: Workspace) -> Recording | None:
+    """The one in the address, else this tab's, else the one last opened."""
+    asked = st.query_params.get("recording")
+    if asked is None:
+        asked = str(st.session_state.get(_CHOSEN) or store.preferences.get(_CHOSEN))
+    return store.recordings.get(int(asked)) if asked.isdecimal() and len(asked) < 18 else None
+
+
+def open_recording(recording: Recording, on: str = RECORDING) -> None:
+    st.switch_page(on, query_params={"recording": str(recording.id)})
+
+
+def offer_sample(store: Workspace, key: str) -> None:
+    sample = samples()[key]
+    if st.button(f"Open the sample “{sample.title}”", icon=":material/science:"):
+        st.query_params["recording"] = str(add_sample(store, sample).id)
+        st.rerun()
+
+
+@contextmanager
+def reported() -> Iterator[None]:
+    """For callbacks, which run before the page does: show their errors on it."""
+    try:
+        yield
+    except InputError as error:
+        report_later(str(error))
+
+
+def _sidebar(store: Workspace) -> None:
+    chosen = chosen_recording(store)
+    address = {"recording": str(chosen.id)} if chosen else None
+    with st.sidebar:
+        st.header("LungScope", anchor=False)
+        for path, title in PAGES.items():
+            st.page_link(path, label=title, query_params=None if path == HOME else address)
+        if names := {r.id: f"{r.id} · {r.name}" for r in store.recordings.all()}:
+            st.session_state["switch recording"] = chosen.id if chosen else None
+            st.selectbox(
+                "Recording",
+                list(names),
+                index=None,
+                format_func=names.__getitem__,
+                key="switch recording",
+                on_change=_switch,
+            )
+        st.caption(f"Version {__version__}")
+
+
+def _switch() -> None:
+    if (recording_id := st.session_state["switch recording"]) is not None:
+        st.query_params["recording"] = str(recording_id)

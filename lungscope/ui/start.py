@@ -1,0 +1,76 @@
+"""The three ways in: a new recording, a sample, or one already stored."""
+
+from __future__ import annotations
+
+import streamlit as st
+
+from analysis.breathing.phases import SITES
+from analysis.io.source import Source
+from lungscope.intake import add_sample, add_uploads, samples
+from lungscope.ui.shell import RECORDING, open_recording
+from lungscope.ui.stored import preference
+from lungscope.ui.text import plain, report_later, show_reported
+from lungscope.ui.uploads import uploader
+from lungscope.workspace import Workspace
+
+_RECENT = 8
+
+
+def add_recording(store: Workspace) -> None:
+    st.header("Add your recording", anchor=False)
+    site = st.radio(
+        "Recorded at the",
+        SITES,
+        format_func=str.capitalize,
+        horizontal=True,
+        **preference(store, "site of new recordings", "chest"),
+    )
+
+    def keep(files: list[Source]) -> None:
+        st.session_state["arrived"] = files
+
+    uploader(
+        "A sound (WAV, FLAC, MP3, OGG, M4A), and with it any reference (CSV, LabChart text)",
+        key="recordings",
+        on_upload=keep,
+        several=True,
+    )
+    if files := st.session_state.get("arrived"):
+        with st.spinner("Reading…"):
+            intake = add_uploads(store, files, site=site)
+        del st.session_state["arrived"]
+        for problem in intake.problems:
+            report_later(problem)
+        if intake.added:
+            open_recording(intake.added[0])
+        show_reported()
+
+
+def open_sample(store: Workspace) -> None:
+    st.header("Open a sample", anchor=False)
+    st.caption("All are simulated, so what is in them is known exactly.")
+    for sample in samples().values():
+        with st.container(horizontal=True, vertical_alignment="center"):
+            if st.button(sample.title, width=190):
+                open_recording(add_sample(store, sample))
+            st.container(width="stretch").caption(sample.description)
+
+
+def recent_recordings(store: Workspace) -> None:
+    recordings = store.recordings.all()
+    if recordings:
+        st.header("Your recordings", anchor=False)
+    for recording in recordings[:_RECENT]:
+        facts = [
+            f"{recording.duration_s:.0f} s",
+            recording.site,
+            "simulated" * recording.simulated,
+        ]
+        st.page_link(
+            RECORDING,
+            label=f"{plain(recording.name)} :gray[· {' · '.join(filter(None, facts))}]",
+            query_params={"recording": str(recording.id)},
+            icon=":material/graphic_eq:",
+        )
+    if len(recordings) > _RECENT:
+        st.caption(f"All {len(recordings)} are in the list in the sidebar; type there to search.")

@@ -1,0 +1,32 @@
+"""Widgets whose value lives in the workspace, so that it survives a refresh and a restart."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import streamlit as st
+
+from lungscope.ui.shell import reported
+from lungscope.workspace import Workspace
+
+
+def bound(key: str, value: Any, save: Callable[[Any], None]) -> dict[str, Any]:
+    """A widget's `key` and `on_change`: it shows the stored `value` and saves each change.
+
+    A change that `save` refuses is reported, and the widget goes back to the stored value.
+    """
+    if key not in st.session_state or st.session_state[key] != value:
+        st.session_state[key] = value
+
+    def on_change() -> None:
+        with reported():
+            save(st.session_state[key])
+
+    return {"key": key, "on_change": on_change}
+
+
+def preference(store: Workspace, name: str, default: Any) -> dict[str, Any]:
+    """`bound`, for a choice that holds for all recordings."""
+    value = store.preferences.get(name, default)
+    return bound(name, value, lambda changed: store.preferences.set(name, changed))

@@ -1,0 +1,24 @@
+"""The user's workspace: one SQLite database, and the original files under their hashes."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from lungscope.workspace.database import Database
+from lungscope.workspace.originals import Originals
+from lungscope.workspace.preferences import Preferences
+from lungscope.workspace.recordings import Recordings
+
+
+class Workspace:
+    """Opens a folder, creating or upgrading what is in it. Safe to share between threads."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.database = Database(folder / "workspace.sqlite")
+        self.originals = Originals(folder / "originals")
+        self.recordings = Recordings(self.database, self.originals)
+        self.preferences = Preferences(self.database)
+
+    def close(self) -> None:
+        self.database.close()

@@ -1,0 +1,112 @@
+"""The SQLite connection, its transactions, and bringing its format up to date."""
+
+from __future__ import annotations
+
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import Any
+
+from sqlalchemy import URL, Connection, create_engine, event, inspect, text
+from sqlalchemy.exc import DatabaseError, IntegrityError
+from sqlalchemy.orm import Session
+
+from analysis import InputError
+
+MIGRATIONS = Path(__file__).parent / "migrations"
+# Each migration's file name starts with its revision, so they are known without loading Alembic.
+REVISIONS = sorted(path.name[:4] for path in (MIGRATIONS / "versions").glob("[0-9]*.py"))
+_WAIT_FOR_WRITER_S = 30
+
+
+class WorkspaceError(InputError):
+    """The workspace cannot be read or written. What it held before is unharmed."""
+
+
+class Database:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        url = URL.create("sqlite", database=str(path))
+        self.engine = create_engine(url, connect_args={"timeout": _WAIT_FOR_WRITER_S})
+        event.listen(self.engine, "connect", _configure)
+        event.listen(self.engine, "begin", _begin)
+        try:
+            with self._errors():
+                path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+                self._bring_up_to_date()
+        except WorkspaceError:
+            self.close()
+            raise
+
+    @contextmanager
+    def reading(self) -> Iterator[Session]:
+        with self._errors(), Session(self.engine) as session:
+            yield session
+
+    @contextmanager
+    def writing(self) -> Iterator[Session]:
+        """One transaction, which waits for other writers and is on disk when it ends."""
+        engine = self.engine.execution_options(writing=True)
+        with self._errors(), Session(engine, expire_on_commit=False) as session, session.begin():
+            yield session
+
+    def close(self) -> None:
+        self.engine.dispose()
+
+    def _bring_up_to_date(self) -> None:
+        with self.engine.connect() as connection:
+            revision = _revision(connection)
+        if revision == REVISIONS[-1]:
+            return
+        if revision is not None:
+            if revision not in REVISIONS:
+                raise WorkspaceError(
+                    f"The workspace in {self.path.parent} was written by a newer LungScope. "
+                    "Update LungScope to open it; nothing in it has been changed."
+                )
+            self._copy_to(self.path.with_name(f"workspace-format-{revision}.sqlite"))
+        with self.writing() as session:
+            migrate(session.connection(), REVISIONS[-1])
+
+    def _copy_to(self, target: Path) -> None:
+        with closing(sqlite3.connect(self.path)) as old, closing(sqlite3.connect(target)) as copy:
+            old.backup(copy)
+
+    @contextmanager
+    def _errors(self) -> Iterator[None]:
+        try:
+            yield
+        except IntegrityError:
+            raise
+        except (DatabaseError, sqlite3.DatabaseError, OSError) as error:
+            cause = getattr(error, "orig", error)
+            message = f"The workspace in {self.path.parent} cannot be used: {cause}."
+            raise WorkspaceError(message) from error
+
+
+def migrate(connection: Connection, revision: str) -> None:
+    """Upgrade inside the caller's transaction, so that an interruption changes nothing."""
+    from alembic import command
+    from alembic.config import Config
+
+    config = Config(attributes={"connection": connection})
+    config.set_main_option("script_location", str(MIGRATIONS).replace("%", "%%"))
+    command.upgrade(config, revision)
+
+
+def _revision(connection: Connection) -> str | None:
+    if not inspect(connection).has_table("alembic_version"):
+        return None
+    return connection.execute(text("SELECT version_num FROM alembic_version")).scalar()
+
+
+def _configure(connection: sqlite3.Connection, _: Any) -> None:
+    connection.isolation_level = None  # `_begin` starts transactions, so they cover DDL too
+    connection.execute("PRAGMA foreign_keys = ON")
+
+
+def _begin(connection: Connection) -> None:
+    # A reader that later writes can deadlock, so writers take their lock at the start.
+    writing = connection.get_execution_options().get("writing")
+    connection.exec_driver_sql("BEGIN IMMEDIATE" if writing else "BEGIN")

@@ -1,0 +1,97 @@
+"""Adding recordings and references, and keeping the choices made about them."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from sqlalchemy import select, update
+
+from analysis import Settings, read_audio
+from analysis.io.reference import open_reference
+from analysis.io.source import Source
+from lungscope.workspace.database import Database
+from lungscope.workspace.originals import Originals
+from lungscope.workspace.tables import Recording, StoredReference
+
+
+def settings_of(recording: Recording) -> Settings:
+    return Settings.preset(recording.preset).changed(recording.changes)
+
+
+class Recordings:
+    """A file is read before anything is written, and is on disk before a row points to it."""
+
+    def __init__(self, database: Database, originals: Originals) -> None:
+        self._database = database
+        self._originals = originals
+
+    def all(self) -> list[Recording]:
+        """Newest first."""
+        with self._database.reading() as session:
+            return list(session.scalars(select(Recording).order_by(Recording.id.desc())))
+
+    def get(self, recording_id: int) -> Recording | None:
+        with self._database.reading() as session:
+            return session.get(Recording, recording_id)
+
+    def add(self, file: Source, *, site: str | None = None, simulated: bool = False) -> Recording:
+        """Store a sound. One that is already here is returned as it is, with its settings."""
+        sound = read_audio(file).sound
+        self._originals.put(file)
+        with self._database.writing() as session:
+            recording = session.scalar(select(Recording).filter_by(sha256=file.sha256))
+            if recording is None:
+                recording = Recording(
+                    name=file.name,
+                    sha256=file.sha256,
+                    duration_s=sound.duration_s,
+                    sample_rate_hz=round(sound.rate_hz),
+                    site=site,
+                    simulated=simulated,
+                    references=[],
+                )
+                session.add(recording)
+            return recording
+
+    def set_site(self, recording_id: int, site: str | None) -> None:
+        with self._database.writing() as session:
+            session.get_one(Recording, recording_id).site = site
+
+    def set_settings(
+        self, recording_id: int, preset: str, settings: Settings | None = None
+    ) -> None:
+        """Replace all settings: by a preset alone, or by `settings` kept as changes from it."""
+        base = Settings.preset(preset)
+        with self._database.writing() as session:
+            recording = session.get_one(Recording, recording_id)
+            recording.preset, recording.changes = preset, (settings or base).changes_from(base)
+
+    def change_settings(self, recording_id: int, changes: Mapping[str, Any]) -> None:
+        """Change some values and keep the rest, even if another tab has just changed those."""
+        with self._database.writing() as session:
+            recording = session.get_one(Recording, recording_id)
+            changed = settings_of(recording).changed(changes)
+            recording.changes = changed.changes_from(Settings.preset(recording.preset))
+
+    def add_reference(self, recording_id: int, file: Source) -> None:
+        """Store a reference and use it. Earlier ones are kept, and can be used again."""
+        open_reference(file)
+        self._originals.put(file)
+        with self._database.writing() as session:
+            recording = session.get_one(Recording, recording_id)
+            references = recording.references
+            if all(stored.sha256 != file.sha256 for stored in references):
+                references.append(StoredReference(name=file.name, sha256=file.sha256))
+            for stored in references:
+                stored.in_use = stored.sha256 == file.sha256
+
+    def use_reference(self, recording_id: int, reference_id: int | None) -> None:
+        with self._database.writing() as session:
+            recording = session.get_one(Recording, recording_id)
+            for stored in recording.references:
+                stored.in_use = stored.id == reference_id
+
+    def change_reference(self, reference_id: int, choices: Mapping[str, Any]) -> None:
+        with self._database.writing() as session:
+            session.execute(update(StoredReference).filter_by(id=reference_id).values(**choices))

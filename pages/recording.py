@@ -1,0 +1,24 @@
+"""The phonopneumogram of the chosen recording."""
+
+import streamlit as st
+
+from lungscope.ui.findings import headline, phase_source, show_warnings
+from lungscope.ui.recording_view import recording_facts, show_phonopneumogram
+from lungscope.ui.reference_controls import reference_controls
+from lungscope.ui.settings import setting_slider, settings_panel
+from lungscope.ui.shell import chosen_review, page
+
+with page("Phonopneumogram") as store:
+    review = chosen_review(store, sample="late_fine_crackles")
+    st.markdown(f"{headline(review)}  \n:small[{phase_source(review)}]")
+    show_warnings(review)
+    show_phonopneumogram(store, review)
+    left, right = st.columns(2, gap="large")
+    with left:
+        setting_slider(store, review.recording, "onsets.threshold")
+    with right:
+        setting_slider(store, review.recording, "tvar.threshold")
+    recording_facts(store, review)
+    with st.expander("Reference signal", expanded=bool(review.recording.references)):
+        reference_controls(store, review)
+    settings_panel(store, review.recording)

@@ -1,0 +1,24 @@
+"""How well the sound's onsets and rate agree with the reference's."""
+
+import streamlit as st
+
+from lungscope.ui.agreement_view import onset_agreement, rate_agreement
+from lungscope.ui.findings import phase_source, show_warnings
+from lungscope.ui.reference_controls import reference_controls
+from lungscope.ui.settings import settings_panel
+from lungscope.ui.shell import chosen_review, offer_sample, page
+
+with page("Sound against reference") as store:
+    review = chosen_review(store, sample="manoeuvre")
+    show_warnings(review)
+    with st.container():
+        if comparison := review.found.reference:
+            st.markdown(phase_source(review))
+            rate_agreement(review.found, comparison)
+            onset_agreement(comparison.onsets)
+        else:
+            st.info("This page needs flow or volume recorded with the sound. Add it below.")
+            offer_sample(store, "manoeuvre")
+    with st.expander("Reference signal", expanded=True):
+        reference_controls(store, review)
+    settings_panel(store, review.recording, ["onsets", "rate", "entropy", "reference"])

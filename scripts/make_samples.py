@@ -1,0 +1,55 @@
+"""Write sample_data/ again from the simulator: python scripts/make_samples.py [FOLDER]"""
+
+import json
+import sys
+from dataclasses import asdict
+from pathlib import Path
+
+import numpy as np
+import soundfile
+
+from analysis.simulate.cases import Case, all_cases
+
+
+def write_case(case: Case, folder: Path) -> dict[str, str | None]:
+    stem = f"simulated_{case.key}"
+    soundfile.write(folder / f"{stem}.flac", case.sound.values, round(case.sound.rate_hz))
+    truth = {
+        "simulated": True,
+        "offset_s": case.offset_s,
+        "phases": [asdict(phase) for phase in case.pattern.phases],
+        "crackles": [asdict(crackle) for crackle in case.crackles],
+    }
+    write_json(folder / f"{stem}.truth.json", truth)
+    if case.offset_s is not None:
+        write_flow(case, case.offset_s, folder / f"{stem}.flow.csv")
+    return {
+        "key": case.key,
+        "title": case.title,
+        "description": case.description,
+        "site": case.site,
+        "sound": f"{stem}.flac",
+        "reference": None if case.offset_s is None else f"{stem}.flow.csv",
+    }
+
+
+def write_flow(case: Case, offset_s: float, path: Path) -> None:
+    """The flow as a spirometer would give it: started late, a little noisy and off zero."""
+    flow = case.pattern.flow.between(offset_s, case.sound.end_s).shifted(-offset_s)
+    measured = flow.values + np.random.default_rng(0).normal(0.02, 0.01, len(flow))
+    rows = (f"{abs(t):.2f},{v:.3f}\n" for t, v in zip(flow.times_s, measured, strict=True))
+    path.write_bytes(("Time (s),Flow (L/s)\n" + "".join(rows)).encode())
+
+
+def write_json(path: Path, content: object) -> None:
+    rounded = json.loads(json.dumps(content), parse_float=lambda text: round(float(text), 5))
+    path.write_bytes((json.dumps(rounded, indent=1) + "\n").encode())
+
+
+def main(folder: Path) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
+    write_json(folder / "samples.json", [write_case(case, folder) for case in all_cases()])
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]) if sys.argv[1:] else Path(__file__).parents[1] / "sample_data")
