@@ -87,7 +87,7 @@ def rate_near(
 
 
 def _ridge(power: Floats, *, interpolate: bool) -> Floats:
-    """Each row's highest peak, in bins. NaN where it is only a ripple beside a peak out of range."""
+    """Each row's highest peak, in bins. NaN where that is a ripple beside a peak out of range."""
     ridge = np.full(len(power), np.nan)
     if power.shape[1] < 3:
         return ridge

@@ -11,7 +11,7 @@ from scipy import signal as sps
 
 from analysis.crackles.marks import Crackle, Detection
 from analysis.settings.crackles import TvarSettings
-from analysis.signals import Floats, Signal, resample, usable_band
+from analysis.signals import Floats, Signal, resample, runs, usable_band
 
 INITIAL_GAIN = 1000.0  # RLS starts from P = this × identity, on sound scaled to unit power
 _SILENT_POWER = 1e-14
@@ -24,6 +24,7 @@ def band_limit(sound: Signal, *, settings: TvarSettings) -> Signal:
     rate_hz = min(sound.rate_hz, settings.rate_hz)
     band = usable_band(settings.low_hz, settings.high_hz, rate_hz=rate_hz)
     taps = sps.firwin(settings.fir_order | 1, band, pass_zero=False, fs=settings.rate_hz)
+    taps -= taps.mean()  # no leak at 0 Hz, so that digital silence stays silent
     working = resample(sound.with_values(sound.values - sound.values.mean()), settings.rate_hz)
     return working.with_values(sps.oaconvolve(working.values, taps, "same"))
 
@@ -35,9 +36,14 @@ def coefficient_tracks(filtered: Signal, *, settings: TvarSettings) -> Floats:
 
 def coefficient_change(filtered: Signal, *, settings: TvarSettings) -> Signal:
     """The detection statistic Σ |a_k[n] - a_k[n-1]|; zero while the model is still settling."""
-    change, _ = _rls(_unit_power(filtered.values), settings.order, settings.forgetting, False)
-    edge = settings.fir_order // 2  # there the filter sees the recording's ends as steps
-    change[:edge] = change[-edge:] = 0
+    samples = _unit_power(filtered.values)
+    change, _ = _rls(samples, settings.order, settings.forgetting, False)
+    # The filter rings where the recording, or digital silence in it, starts and stops.
+    ringing = settings.fir_order // 2
+    change[:ringing] = change[-ringing:] = 0
+    for first, last in runs(samples**2 < _SILENT_POWER):
+        if last - first > settings.order:
+            change[max(0, first - 3 * ringing) : last + 3 * ringing] = 0
     return filtered.with_values(change)
 
 

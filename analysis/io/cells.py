@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+import unicodedata
 from collections.abc import Sequence
 from datetime import UTC, datetime
 
@@ -22,7 +23,7 @@ _DAY_S = 86400
 
 
 def tidy(cell: str) -> str:
-    return cell.strip().translate(_TYPOGRAPHY)
+    return unicodedata.normalize("NFKC", cell.strip().translate(_TYPOGRAPHY))
 
 
 def is_missing(cell: str) -> bool:

@@ -64,10 +64,10 @@ def _time_column(table: TextTable, name: str) -> int | None:
     for n, title in enumerate(table.names):
         found = words(title)
         named = _TIME_WORDS.intersection(found) or (found and set(found) <= set(_SECONDS_IN))
-        if named and (cells.is_number(table.columns[n][0]) or cells.is_clock(table.columns[n][0])):
+        if named and any(cells.is_number(c) or cells.is_clock(c) for c in table.columns[n][:9]):
             return n
     for n, column in enumerate(table.columns):
-        if cells.is_clock(column[0]):
+        if any(map(cells.is_clock, column[:9])):
             return n
     if len(table.columns) > 1 and all(map(cells.is_number, table.columns[0])):
         steps = np.diff(_numbers(table, 0, name))
@@ -77,7 +77,7 @@ def _time_column(table: TextTable, name: str) -> int | None:
 
 
 def _times(table: TextTable, column: int, name: str) -> Floats | None:
-    if cells.is_clock(table.columns[column][0]):
+    if any(map(cells.is_clock, table.columns[column][:9])):
         return cells.clock_seconds(table.columns[column], lines=table.lines, where=name)
     times = _numbers(table, column, name)
     unit_words = words(table.units[column]) + words(table.names[column])

@@ -124,7 +124,7 @@ def _header(above: list[list[str]], width: int) -> tuple[list[str], list[str], s
         filled = sum(map(bool, row))
         if width == 1:
             return len(row) == 1 and not re.search(r"[:=]|\d\s*k?Hz", row[0], re.I)
-        return len(row) >= width - 1 and filled >= min(2, width - 1) and not _is_data(row)
+        return len(row) >= width / 2 and filled >= min(2, width - 1) and not _is_data(row)
 
     candidates = [row for row in above if fits(row) and not _is_comment(row)]
     candidates = candidates or [row for row in above[-1:] if fits(row) and len(row) == width]
@@ -132,9 +132,10 @@ def _header(above: list[list[str]], width: int) -> tuple[list[str], list[str], s
     if len(candidates) > 1 and all(_UNIT.fullmatch(cell) for cell in candidates[-1] if cell):
         units = [cell.strip("()[]") for cell in candidates.pop()]
     header = candidates[-1] if candidates else []
-    names = [cell.lstrip("#% ") for cell in header] + [""] * (width - len(header))
+    names = [cell.lstrip("#% ") for cell in header] or [""] * width
     units = (units + [""] * len(names))[: len(names)]
     for column, title in enumerate(names):
-        if (match := _NAME_AND_UNIT.fullmatch(title)) and not units[column]:
-            units[column] = match[2].strip()
+        if match := _NAME_AND_UNIT.fullmatch(title):
+            stated = {match[2].strip(), units[column]} - {"", "-"}
+            units[column] = stated.pop() if len(stated) == 1 else " or ".join(sorted(stated))
     return names, units, "\n".join(" ".join(row) for row in above if row is not header)

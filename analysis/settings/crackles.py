@@ -14,7 +14,7 @@ class TvarSettings(Group):
     ascending = (("low_hz", "high_hz"),)
 
     threshold: float = setting(
-        1.0, "TVAR threshold", "Higher gives fewer marks. The summed change of the coefficients.",
+        0.7, "TVAR threshold", "Higher gives fewer marks. The summed change of the coefficients.",
         published=0.031, within=(0.001, 10), step=0.001)
     order: int = setting(
         4, "Model order", "Number of autoregressive coefficients.",

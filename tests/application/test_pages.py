@@ -1,0 +1,65 @@
+"""Every page, without a browser, on ordinary and awkward workspaces."""
+
+import numpy as np
+import pytest
+import streamlit
+from streamlit.testing.v1 import AppTest
+
+from lungscope.intake import add_sample, samples
+from lungscope.ui.figures.style import curve
+from lungscope.ui.shell import PAGES
+from tests.support import ROOT, encoded, noise, text_file
+
+
+def opened(page, address="127.0.0.1"):
+    real = streamlit.get_option
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(
+            streamlit, "get_option", lambda k: address if k == "server.address" else real(k)
+        )
+        return AppTest.from_file(ROOT / "app.py", default_timeout=180).switch_page(page).run()
+
+
+def fill(store, case):
+    if case == "nothing":
+        return
+    if case in samples():
+        recording = add_sample(store, samples()[case])
+    else:
+        recording = store.recordings.add(encoded(noise(0.2, 2000).values, 2000))
+    store.preferences.set("chosen recording", recording.id)
+
+
+@pytest.mark.parametrize("case", ["nothing", "manoeuvre", "late_fine_crackles", "a scrap of noise"])
+@pytest.mark.parametrize("page", PAGES)
+def test_every_page_draws(store, page, case):
+    fill(store, case)
+    app = opened(page)
+    assert [problem.value for problem in (*app.exception, *app.error)] == []
+    assert app.title or app.info
+
+
+def test_a_reference_without_a_rate_asks_for_it(store):
+    fill(store, "normal_chest")
+    store.recordings.add_reference(1, text_file("flow\n" + "1\n2\n" * 99))
+    app = opened("pages/recording.py")
+    assert "Enter the rate in Hz" in app.error[0].value
+    assert "Sampling rate (Hz)" in [field.label for field in app.number_input]
+
+
+@pytest.mark.parametrize("address", [None, "0.0.0.0"])
+@pytest.mark.parametrize("page", PAGES)
+def test_no_page_shows_anything_if_the_server_is_set_to_listen_widely(store, page, address):
+    fill(store, "normal_chest")
+    app = opened(page, address)
+    assert "no sign-in" in app.error[0].value
+    assert (len(app.title), len(app.selectbox)) == (0, 0)
+
+
+def test_drawing_fewer_points_keeps_each_extreme_at_its_time():
+    sound = noise(120, level=0.01)
+    sound.values[[123457, -1]] = 0.9, -0.8
+    drawn = curve(sound, "black", "Sound")
+    assert len(drawn["x"]) < 3100
+    assert drawn["x"][np.argmax(drawn["y"])] == 123457 / 8000
+    assert drawn["y"].min() == pytest.approx(-0.8)

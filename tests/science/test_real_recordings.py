@@ -1,0 +1,40 @@
+import numpy as np
+import pytest
+
+from analysis import Reference, Settings, analyze, read_audio, read_reference
+from tests.support import REAL, needs_real_data
+
+pytestmark = needs_real_data
+
+
+@pytest.fixture(scope="module")
+def trachea():
+    folder = REAL / "sound_and_flow"
+    return read_audio(folder / "trachea.wav").sound, read_reference(folder / "flow.csv")
+
+
+@pytest.mark.parametrize("preset", ["default", "published"])
+def test_entropy_follows_the_flow_and_the_holds_have_no_onsets(trachea, preset):
+    found = analyze(trachea[0], Settings.preset(preset), reference=trachea[1])
+    assert found.reference.correlation >= 0.9
+    assert found.onsets.times_s.min() > 4.6
+    assert found.onsets.times_s.max() < 20
+
+
+def test_onsets_and_rate_follow_the_flow(trachea):
+    found = analyze(trachea[0], reference=trachea[1])
+    onsets = found.reference.onsets
+    assert (len(onsets.reference_s), len(onsets.missed_s), len(onsets.extra_s)) == (12, 0, 0)
+    assert np.abs(onsets.differences_s).mean() <= 0.05
+    assert found.rate.bpm == pytest.approx(found.reference.rate.bpm, abs=1)
+
+
+def test_a_late_start_of_the_flow_is_recovered(trachea):
+    late = Reference(trachea[1].signal.between(1.7, 30).shifted(-1.7))
+    assert analyze(trachea[0], reference=late).reference.offset_s == pytest.approx(1.7, abs=0.05)
+
+
+@pytest.mark.parametrize("name", ["130_1p3_Ll_mc_AKGC417L.wav", "41267028_0.3_0_p3_2718.wav"])
+def test_published_recordings_with_crackles_get_some_marks(name):
+    found = analyze(read_audio(REAL / "as_published" / name).sound)
+    assert 0 < len(found.crackles) < 20 * found.sound.duration_s

@@ -1,0 +1,37 @@
+"""Paths and small makers that tests share."""
+
+import io
+from pathlib import Path
+
+import numpy as np
+import pytest
+import soundfile
+
+from analysis import Signal
+from analysis.io.source import Source
+
+ROOT = Path(__file__).resolve().parents[1]
+SAMPLES = ROOT / "sample_data"
+REAL = ROOT.parent / "shared" / "data"
+
+needs_real_data = pytest.mark.skipif(
+    not REAL.is_dir(), reason="the real recordings are not beside this checkout"
+)
+
+
+def sample(key, ending="flac"):
+    return SAMPLES / f"simulated_{key}.{ending}"
+
+
+def noise(seconds=2.0, rate_hz=8000, level=0.05, seed=0):
+    return Signal(np.random.default_rng(seed).normal(0, level, round(seconds * rate_hz)), rate_hz)
+
+
+def encoded(samples, rate_hz=8000, *, name="sound.wav", format="WAV", **options):
+    buffer = io.BytesIO()
+    soundfile.write(buffer, samples, round(rate_hz), format=format, **options)
+    return Source(name, buffer.getvalue())
+
+
+def text_file(text, name="flow.csv", encoding="utf-8"):
+    return Source(name, text.encode(encoding))
