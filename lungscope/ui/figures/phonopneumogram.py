@@ -154,7 +154,7 @@ def _spectrogram(sound: Signal, shown: Span, view: SpectrogramView) -> tuple[Tra
         "zmin": top_db - view.range_db,
         "zmax": top_db,
         "zsmooth": "fast",
-        "colorscale": "Magma",
+        "colorscale": style.HEAT,
         "showscale": False,
         "hovertemplate": f"%{{x:.2f}} s, {'' if view.mel else '%{y:.0f} Hz, '}%{{z}} dB/Hz",
     }

@@ -15,6 +15,8 @@ REFERENCE = "#009E73"
 SOUND = "#6E7F91"
 ENTROPY = "#8C6BB1"
 GUIDE = "#888888"
+# Magma. Its own black is a code that Streamlit swaps for a theme colour, so it is spelled out.
+HEAT = ["#050510", "#2C115F", "#721F81", "#B73779", "#F1605D", "#FEB078", "#FCFDBF"]
 _PIXELS = 1500
 
 
