@@ -6,25 +6,34 @@ The names exported here are the public interface, described in docs/python.md.
 from analysis.agreement.events import match_events
 from analysis.agreement.paired import bland_altman, regression
 from analysis.breathing.reference import Reference
+from analysis.crackles.bench import crackle_bench
+from analysis.crackles.scenarios import Healthy
 from analysis.errors import InputError
 from analysis.io.audio import read_audio
+from analysis.io.labels import read_labels, write_labels
 from analysis.io.reference import read_reference
 from analysis.io.settings_file import read_settings
+from analysis.labels import Label
 from analysis.pipeline import Analysis, analyze
 from analysis.settings import Settings
 from analysis.signals import Signal
 
 __all__ = [
     "Analysis",
+    "Healthy",
     "InputError",
+    "Label",
     "Reference",
     "Settings",
     "Signal",
     "analyze",
     "bland_altman",
+    "crackle_bench",
     "match_events",
     "read_audio",
+    "read_labels",
     "read_reference",
     "read_settings",
     "regression",
+    "write_labels",
 ]

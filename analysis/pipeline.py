@@ -6,6 +6,7 @@ import math
 import threading
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, replace
+from itertools import compress
 from typing import Any, TypeVar
 
 from analysis.breathing.alignment import align
@@ -16,12 +17,17 @@ from analysis.breathing.onsets import Onsets, find_onsets
 from analysis.breathing.phases import SITES, Phase, name_by_loudness
 from analysis.breathing.rate import Rate
 from analysis.breathing.reference import Reference, breathing_from
-from analysis.crackles import tvar
-from analysis.crackles.marks import Crackle, Detection
+from analysis.crackles.detectors import detector_of, threshold_of
+from analysis.crackles.marks import Crackle, Detection, Scored
+from analysis.crackles.measure import measure, measuring_sound
+from analysis.crackles.timing import placed
 from analysis.errors import InputError
 from analysis.fractal import blanket_dimension
+from analysis.learned.front import Heard, hear
+from analysis.quality import Flaw, find_flaws, quality_warnings
 from analysis.settings import Settings
 from analysis.signals import Signal, band_pass, check_sound, resample, usable_band
+from analysis.wheezes import Wheeze, mark_wheezes, wheeze_confidence
 
 T = TypeVar("T")
 _IMPLAUSIBLE_MARKS_PER_S = 40
@@ -42,6 +48,8 @@ class Analysis:
     rate: Rate
     crackles: tuple[Crackle, ...]
     crackle_candidates: tuple[Crackle, ...]
+    wheezes: tuple[Wheeze, ...]
+    flaws: tuple[Flaw, ...]
     reference: Comparison | None
     warnings: tuple[str, ...]
 
@@ -49,6 +57,13 @@ class Analysis:
     def best_phases(self) -> tuple[Phase, ...]:
         """The reference's phases if there is one, else those estimated from the sound."""
         return self.reference.phases if self.reference else self.phases
+
+    @property
+    def breaths(self) -> float | None:
+        """How many breaths the recording holds: its breathing time at its rate."""
+        bpm = (self.reference and self.reference.rate.bpm) or self.rate.bpm
+        breathing_s = self.sound.duration_s - sum(p.duration_s for p in self.onsets.pauses)
+        return bpm * breathing_s / 60 if bpm else None
 
 
 class Analyzer:
@@ -79,6 +94,8 @@ class Analyzer:
             phases = tuple(Phase(span.start_s, span.end_s) for span in onsets.segments)
         detection = self.crackles(settings)
         comparison = self._compare(reference, offset_s, rate, settings) if reference else None
+        best_phases = comparison.phases if comparison else phases
+        flaws = self._step("flaws", None, lambda: find_flaws(self.sound))
         return Analysis(
             settings=settings,
             site=site,
@@ -89,10 +106,13 @@ class Analyzer:
             onsets=onsets,
             phases=self._measured("sound", phases, settings),
             rate=rate,
-            crackles=detection.crackles,
-            crackle_candidates=detection.candidates,
+            crackles=placed(detection.crackles, best_phases),
+            crackle_candidates=placed(detection.candidates, best_phases),
+            wheezes=self.wheezes(settings),
+            flaws=flaws,
             reference=comparison,
             warnings=(
+                *quality_warnings(flaws, self.sound),
                 *self._warnings(settings, rate, detection),
                 *(reference.warnings if reference else ()),
                 *(comparison.warnings if comparison else ()),
@@ -129,22 +149,40 @@ class Analyzer:
             lambda: sound_rate(self.sound, entropy, onsets, site=site, settings=settings.rate),
         )
 
-    def tvar_change(self, settings: Settings) -> Signal:
-        model = replace(settings.tvar, threshold=1.0, window_ms=4.0)  # those only pick the peaks
+    def scores(self, settings: Settings) -> Scored:
+        detector = detector_of(settings)
         return self._step(
-            "tvar_change",
-            model,
-            lambda: tvar.coefficient_change(
-                tvar.band_limit(self.sound, settings=model), settings=model
-            ),
+            f"{detector.title} scores",
+            detector.depends_on(settings),
+            lambda: detector.score(self.sound, settings, False),
         )
 
+    def measuring_sound(self) -> Signal:
+        return self._step("measuring sound", None, lambda: measuring_sound(self.sound))
+
     def crackles(self, settings: Settings) -> Detection:
-        return self._step(
-            "crackles",
-            settings.tvar,
-            lambda: tvar.mark_changes(self.tvar_change(settings), settings=settings.tvar),
+        detector, threshold = detector_of(settings), threshold_of(settings)
+        scored, least = self.scores(settings), detector.least_candidate(threshold)
+        kept = scored.scores >= least
+        scores, coarse_from_ms = scored.scores[kept], settings.crackles.coarse_from_ms
+        measured = self._step(
+            "measured",
+            (scored, least, coarse_from_ms),
+            lambda: measure(
+                self.measuring_sound(),
+                scored.times_s[kept],
+                detector.confidence(scores, threshold),
+                source_rate_hz=self.sound.rate_hz,
+                coarse_from_ms=coarse_from_ms,
+            ),
         )
+        marked = scores >= threshold
+        return Detection(tuple(compress(measured, marked)), tuple(compress(measured, ~marked)))
+
+    def wheezes(self, settings: Settings) -> tuple[Wheeze, ...]:
+        heard: Heard = self._step("heard", None, lambda: hear(self.sound))
+        confidence = self._step("wheeze confidence", None, lambda: wheeze_confidence(heard))
+        return mark_wheezes(confidence, heard, settings=settings.wheezes)
 
     def _compare(
         self, reference: Reference, offset_s: float | None, rate: Rate, settings: Settings
@@ -182,13 +220,13 @@ class Analyzer:
     ) -> tuple[Phase, ...]:
         filtered = self.filtered(settings)
 
-        def measure(phase: Phase) -> Phase:
+        def with_dimension(phase: Phase) -> Phase:
             samples = filtered.between(phase.start_s, phase.end_s).values
             dimension = blanket_dimension(samples, settings=settings.fractal)
             return replace(phase, fractal_dimension=dimension)
 
         key = (filtered, tuple(phases), settings.fractal)
-        return self._step(f"{whose} dimensions", key, lambda: tuple(map(measure, phases)))
+        return self._step(f"{whose} dimensions", key, lambda: tuple(map(with_dimension, phases)))
 
     def _band(self, settings: Settings) -> tuple[float, float]:
         rate_hz = min(self.sound.rate_hz, settings.sound.rate_hz)

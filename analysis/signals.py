@@ -160,6 +160,12 @@ def low_pass(signal: Signal, high_hz: float, *, order: int = 4) -> Signal:
     return _zero_phase(signal, sections, mirror="odd")
 
 
+def high_pass(signal: Signal, low_hz: float, *, order: int = 4) -> Signal:
+    """Zero-phase Butterworth high-pass."""
+    sections = sps.butter(order, low_hz, "high", fs=signal.rate_hz, output="sos")
+    return _zero_phase(signal, sections, mirror="even")
+
+
 def _zero_phase(signal: Signal, sections: Floats, *, mirror: str) -> Signal:
     padding = min(len(signal) - 1, round(signal.rate_hz))
     return signal.with_values(

@@ -2,8 +2,10 @@
 
 import json
 import sys
+from collections.abc import Iterable
 from dataclasses import asdict
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import soundfile
@@ -17,8 +19,9 @@ def write_case(case: Case, folder: Path) -> dict[str, str | None]:
     truth = {
         "simulated": True,
         "offset_s": case.offset_s,
-        "phases": [asdict(phase) for phase in case.pattern.phases],
-        "crackles": [asdict(crackle) for crackle in case.crackles],
+        "phases": known(case.pattern.phases),
+        "crackles": known(case.crackles),
+        "wheezes": known(case.wheezes),
     }
     write_json(folder / f"{stem}.truth.json", truth)
     if case.offset_s is not None:
@@ -31,6 +34,10 @@ def write_case(case: Case, folder: Path) -> dict[str, str | None]:
         "sound": f"{stem}.flac",
         "reference": None if case.offset_s is None else f"{stem}.flow.csv",
     }
+
+
+def known(events: Iterable[Any]) -> list[dict[str, Any]]:
+    return [{k: v for k, v in asdict(event).items() if v is not None} for event in events]
 
 
 def write_flow(case: Case, offset_s: float, path: Path) -> None:

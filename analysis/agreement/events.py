@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -30,18 +31,29 @@ class Matches:
         total = len(self.reference_s) + len(self.missed_s) + len(self.extra_s)
         return len(self.reference_s) / total if total else 1.0
 
+    @property
+    def f1(self) -> float:
+        """2 TP / (2 TP + FN + FP)."""
+        return 2 * self.accuracy / (1 + self.accuracy)
+
 
 def match_events(reference_s: ArrayLike, estimate_s: ArrayLike, *, tolerance_s: float) -> Matches:
     """Pair as many events as possible within the tolerance, and of those ways the closest."""
     reference = np.sort(np.asarray(reference_s, dtype=float))
     estimate = np.sort(np.asarray(estimate_s, dtype=float))
     tolerance_s += 1e-9  # a difference of exactly the tolerance survives rounding
+    firsts = np.searchsorted(estimate, reference - tolerance_s)
+    lasts = np.searchsorted(estimate, reference + tolerance_s, side="right")
+    reachable = np.flatnonzero(lasts > firsts)
+    # References that share no estimate do not compete, so each group is solved alone.
+    breaks = np.flatnonzero(firsts[reachable[1:]] >= lasts[reachable[:-1]]) + 1
     pairs: list[tuple[int, int]] = []
-    # References over two tolerances apart compete for no estimate, so each group is solved alone.
-    breaks = np.flatnonzero(np.diff(reference) > 2 * tolerance_s) + 1
-    for group in np.split(np.arange(len(reference)), breaks) if len(reference) else []:
-        first = int(np.searchsorted(estimate, reference[group[0]] - tolerance_s))
-        last = np.searchsorted(estimate, reference[group[-1]] + tolerance_s, side="right")
+    for begin, end in pairwise([0, *breaks, len(reachable)] if len(reachable) else []):
+        group = reachable[begin:end]
+        first, last = firsts[group[0]], lasts[group[-1]]
+        if len(group) == 1 == last - first:
+            pairs.append((group[0], first))
+            continue
         distance = np.abs(reference[group, None] - estimate[None, first:last])
         cost = np.where(distance <= tolerance_s, distance, tolerance_s * (len(group) + 1))
         rows, columns = linear_sum_assignment(cost)

@@ -44,3 +44,16 @@ def name_by_loudness(spans: Sequence[Span], entropy: Signal) -> tuple[Phase, ...
             phase = replace(phase, phase=EXPIRATION)
         phases.append(phase)
     return tuple(phases)
+
+
+def whole_breaths(phases: Sequence[Phase]) -> list[Span]:
+    """Each phase with the one that follows it at once, unless that is an inspiration."""
+    breaths: list[Span] = []
+    open_breath = False
+    for phase in phases:
+        if open_breath and phase.phase != INSPIRATION and breaths[-1].end_s == phase.start_s:
+            breaths[-1], open_breath = Span(breaths[-1].start_s, phase.end_s), False
+        else:
+            breaths.append(Span(phase.start_s, phase.end_s))
+            open_breath = phase.phase != EXPIRATION
+    return breaths

@@ -1,19 +1,43 @@
-"""What every crackle detector returns."""
+"""What crackle detectors return."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
 
+from analysis.signals import Floats
+
 
 @dataclass(frozen=True)
 class Crackle:
-    """One crackle at its onset. Confidence runs from 0 to 1; what was not measured is None."""
+    """One crackle at its onset. Confidence runs from 0 to 1; what was not measured is None.
+
+    `idw_ms` is the width of the first deflection and `two_cycle_ms` that of the first four. Both
+    count from `deflection_start_s`, where the waveform is seen to leave its baseline.
+    `portion` is the third of its breath phase: early, mid or late.
+    """
 
     time_s: float
     confidence: float
     kind: str | None = None
     idw_ms: float | None = None
     two_cycle_ms: float | None = None
+    deflection_start_s: float | None = None
+    largest_deflection_ms: float | None = None
+    amplitude: float | None = None
+    peak_hz: float | None = None
+    phase: str | None = None
+    portion: str | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Scored:
+    """Every event a detector considered, in order of time, before any threshold."""
+
+    times_s: Floats
+    scores: Floats
+
+    def over(self, threshold: float) -> Floats:
+        return self.times_s[self.scores >= threshold]
 
 
 @dataclass(frozen=True)

@@ -9,14 +9,13 @@ import numba
 import numpy as np
 from scipy import signal as sps
 
-from analysis.crackles.marks import Crackle, Detection
+from analysis.crackles.marks import Scored
 from analysis.settings.crackles import TvarSettings
 from analysis.signals import Floats, Signal, resample, runs, usable_band
 
 INITIAL_GAIN = 1000.0  # RLS starts from P = this × identity, on sound scaled to unit power
 _SILENT_POWER = 1e-14
 _SETTLE_MEMORIES = 10  # in units of 1 / (1 - λ) samples
-_CANDIDATE_SHARE = 0.7
 
 
 def band_limit(sound: Signal, *, settings: TvarSettings) -> Signal:
@@ -47,22 +46,11 @@ def coefficient_change(filtered: Signal, *, settings: TvarSettings) -> Signal:
     return filtered.with_values(change)
 
 
-def change_peaks(change: Signal, *, window_ms: float, least: float) -> tuple[Floats, Floats]:
-    """Times and heights of the statistic's largest peaks, at least a window apart."""
+def change_peaks(change: Signal, *, window_ms: float) -> Scored:
+    """The statistic's largest peaks, at least a window apart."""
     distance = max(1, round(window_ms / 1000 * change.rate_hz))
-    peaks, found = sps.find_peaks(change.values, height=least, distance=distance)
-    return change.start_s + peaks / change.rate_hz, found["peak_heights"]
-
-
-def mark_changes(change: Signal, *, settings: TvarSettings) -> Detection:
-    """Mark the peaks. Confidence is height / (height + threshold): a rank, not a probability."""
-    threshold = settings.threshold
-    peaks = change_peaks(change, window_ms=settings.window_ms, least=_CANDIDATE_SHARE * threshold)
-    marks = [Crackle(float(t), float(h / (h + threshold))) for t, h in zip(*peaks, strict=True)]
-    return Detection(
-        crackles=tuple(mark for mark in marks if mark.confidence >= 0.5),
-        candidates=tuple(mark for mark in marks if mark.confidence < 0.5),
-    )
+    peaks, _ = sps.find_peaks(change.values, distance=distance)
+    return Scored(change.start_s + peaks / change.rate_hz, change.values[peaks])
 
 
 def _unit_power(samples: Floats) -> Floats:

@@ -16,8 +16,8 @@ from analysis.settings.breathing import (
     ReferenceSettings,
     SoundSettings,
 )
-from analysis.settings.crackles import TvarSettings
-from analysis.settings.declare import Group, Value
+from analysis.settings.crackles import CrackleSettings, TvarSettings, WheezeSettings
+from analysis.settings.declare import Group, Spec, Value
 
 PRESETS = ("default", "published")
 Table = dict[str, dict[str, Value]]
@@ -33,6 +33,8 @@ class Settings:
     rate: RateSettings = field(default_factory=RateSettings)
     reference: ReferenceSettings = field(default_factory=ReferenceSettings)
     fractal: FractalSettings = field(default_factory=FractalSettings)
+    crackles: CrackleSettings = field(default_factory=CrackleSettings)
+    wheezes: WheezeSettings = field(default_factory=WheezeSettings)
     tvar: TvarSettings = field(default_factory=TvarSettings)
 
     @classmethod
@@ -65,6 +67,19 @@ class Settings:
                     raise _unknown(f"{key}.{name}", every_name)
             groups[key] = replace(groups[key], **values)
         return Settings(**groups)
+
+    def with_value(self, name: str, value: Value) -> Settings:
+        """A copy with one value replaced, named as `group.setting`."""
+        key, _, setting = name.partition(".")
+        return self.changed({key: {setting: value}})
+
+    def value(self, name: str) -> Any:
+        key, _, setting = name.partition(".")
+        return getattr(getattr(self, key), setting)
+
+    def spec(self, name: str) -> Spec:
+        key, _, setting = name.partition(".")
+        return self.groups()[key].specs()[setting]
 
     def as_dict(self) -> Table:
         return asdict(self)

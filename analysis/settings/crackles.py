@@ -1,10 +1,42 @@
-"""Settings of crackle detection (Olvera-Montes et al.)."""
+"""Settings of crackle and wheeze detection."""
 
 from dataclasses import dataclass
 
 from analysis.settings.declare import Group, setting
 
 # fmt: off
+
+
+@dataclass(frozen=True, kw_only=True)
+class CrackleSettings(Group):
+    key = "crackles"
+    title = "Crackles"
+
+    detector: str = setting(
+        "learned", "Detector", "learned: fitted on patients. tvar: the published detector.",
+        published="tvar", choices=("learned", "tvar"))
+    threshold: float = setting(
+        0.35, "Crackle threshold", "The learned detector marks what it is this confident of.",
+        within=(0.02, 0.99), step=0.01)
+    coarse_from_ms: float = setting(
+        10.0, "Coarse from", "A crackle whose two-cycle duration is this or more is coarse.",
+        unit="ms", within=(5, 20), step=0.5)
+    tolerance_ms: float = setting(
+        3.0, "Crackle tolerance", "In tuning, a mark this near a true onset has found it.",
+        unit="ms", within=(0.1, 50), step=0.5)
+
+
+@dataclass(frozen=True, kw_only=True)
+class WheezeSettings(Group):
+    key = "wheezes"
+    title = "Wheezes"
+
+    threshold: float = setting(
+        0.15, "Wheeze threshold", "A wheeze is marked where the model is this confident.",
+        within=(0.02, 0.99), step=0.01)
+    min_duration_ms: float = setting(
+        80.0, "Shortest wheeze", "Briefer tones are not marked.",
+        unit="ms", within=(30, 500), step=10)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -10,8 +10,10 @@ from analysis.breathing.phases import INSPIRATION
 from analysis.crackles.marks import Crackle
 from analysis.signals import Signal, Span
 from analysis.simulate import flow
+from analysis.simulate.adventitious import wheeze
 from analysis.simulate.crackles import FINE, Shape, insert_crackles, scatter
-from analysis.simulate.sound import breath_sound
+from analysis.simulate.sound import add_at, breath_sound
+from analysis.wheezes import Wheeze
 
 
 @dataclass(frozen=True)
@@ -25,6 +27,7 @@ class Case:
     sound: Signal
     pattern: flow.Pattern
     crackles: tuple[Crackle, ...] = ()
+    wheezes: tuple[Wheeze, ...] = ()
     offset_s: float | None = None
 
 
@@ -45,11 +48,12 @@ def all_cases() -> tuple[Case, ...]:
             "early_coarse_crackles",
             "Early coarse crackles",
             "Chest sound with coarse crackles in the first third of each inspiration.",
-            shape=Shape("coarse", 1.4, 12.0),
+            shape=Shape("coarse", 1.6, 13.5),
             portion=(0.08, 0.33),
             count=4,
             seed=2,
         ),
+        _wheezing(),
     )
 
 
@@ -79,6 +83,22 @@ def _normal_chest() -> Case:
     )
 
 
+def _wheezing() -> Case:
+    random = np.random.default_rng(5)
+    pattern = flow.breaths([1.0] * 5, [16] * 5, inspiratory_share=0.33, seed=5)
+    sound, wheezes = breath_sound(pattern.flow, site="chest", seed=5), []
+    for phase in (p for p in pattern.phases if p.phase != INSPIRATION):
+        start_s, end_s = phase.start_s + phase.duration_s * random.uniform(
+            (0.15, 0.6), (0.25, 0.75)
+        )
+        hz = random.uniform(370, 430)
+        tone = wheeze(end_s - start_s, hz, rate_hz=sound.rate_hz, random=random)
+        add_at(sound.values, 0.008 * tone, sound.index(start_s))
+        wheezes.append(Wheeze(start_s, end_s, 1.0, hz))
+    description = "Chest sound with a wheeze near 400 Hz in each long expiration."
+    return Case("wheeze", "Wheeze", description, "chest", sound, pattern, wheezes=tuple(wheezes))
+
+
 def _with_crackles(
     key: str,
     title: str,
@@ -101,3 +121,13 @@ def _with_crackles(
     breath = breath_sound(pattern.flow, site="chest", seed=seed)
     sound = insert_crackles(breath, crackles, gain=list(random.uniform(4, 9, len(crackles))))
     return Case(key, title, description, "chest", sound, pattern, tuple(crackles))
+
+
+def healthy_people(count: int = 10) -> list[tuple[Signal, flow.Pattern]]:
+    """Chest sounds of the manoeuvre of Olvera-Montes et al.: four 4 s breaths between 2 s holds."""
+    people = []
+    for seed in range(100, 100 + count):
+        volume_l = np.random.default_rng(seed).uniform(0.8, 1.6)
+        pattern = flow.breaths([volume_l] * 4, [15] * 4, inspiratory_share=0.4, hold_s=2, seed=seed)
+        people.append((breath_sound(pattern.flow, site="chest", rate_hz=10000, seed=seed), pattern))
+    return people

@@ -62,11 +62,16 @@ def coloured_noise(
 
 
 def heart_sounds(
-    count: int, rate_hz: float, random: np.random.Generator, *, beats_a_minute: float = 70.0
+    count: int,
+    rate_hz: float,
+    random: np.random.Generator,
+    *,
+    beats_a_minute: float = 70.0,
+    pitch: float = 1.0,
 ) -> Floats:
     """A low thud (S1) and a shorter, higher one (S2) for each beat, peaking near 3."""
     samples = np.zeros(count)
-    times_s = np.arange(round(0.14 * rate_hz)) / rate_hz - 0.07
+    times_s = (np.arange(round(0.14 * rate_hz)) / rate_hz - 0.07) * pitch
     period_s = 60 / beats_a_minute
     beat_s = random.uniform(0, period_s)
     while beat_s < count / rate_hz:

@@ -1,0 +1,121 @@
+"""Grid search for a detector's threshold, and optionally one more setting, against known truth."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from analysis.agreement.events import match_events
+from analysis.crackles.detectors import detector_of
+from analysis.crackles.marks import Scored
+from analysis.crackles.scenarios import Insertion
+from analysis.errors import InputError
+from analysis.labels import LabelledBreath
+from analysis.settings import Settings
+from analysis.settings.declare import Value
+from analysis.signals import Floats, Signal
+
+MARKS_TO_FLAG_A_BREATH = 2
+
+
+@dataclass(frozen=True)
+class Marked:
+    """A recording in which someone marked every crackle."""
+
+    sound: Signal
+    onsets_s: Floats
+
+    def scored(self, settings: Settings) -> tuple[Floats, Scored]:
+        return self.onsets_s, detector_of(settings).score(self.sound, settings, False)
+
+
+@dataclass(frozen=True)
+class BreathLabelled:
+    """A recording whose breaths are labelled as with or without crackles."""
+
+    sound: Signal
+    breaths: Sequence[LabelledBreath]
+
+
+Case = Insertion | Marked | BreathLabelled
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """By threshold. For single crackles the score is TP / (TP + FN + FP). For breaths it is the
+    mean of sensitivity and specificity, and a breath is flagged by two marks."""
+
+    settings: Settings
+    thresholds: Floats
+    score: Floats
+    sensitivity: Floats
+    specificity: Floats | None
+
+    @property
+    def best(self) -> int:
+        """The middle of the best thresholds, so that a plateau's edge is not chosen."""
+        tied = np.flatnonzero(self.score == self.score.max())
+        return int(tied[len(tied) // 2])
+
+    @property
+    def best_settings(self) -> Settings:
+        name = detector_of(self.settings).threshold_name
+        return self.settings.with_value(name, float(self.thresholds[self.best]))
+
+
+def grid_search(
+    cases: Sequence[Case],
+    settings: Settings,
+    *,
+    vary: tuple[str, Sequence[Value]] | None = None,
+    progress: Callable[[float], object] = lambda _: None,
+) -> list[Curve]:
+    """One curve, or one for each value in `vary`, such as `("tvar.order", [2, 4, 6])`."""
+    by_breath = {isinstance(case, BreathLabelled) for case in cases}
+    if len(by_breath) != 1:
+        raise InputError(
+            "A search needs recordings, all labelled by the breath or all by the crackle."
+        )
+    tried = [settings.with_value(vary[0], value) for value in vary[1]] if vary else [settings]
+    thresholds, curves = np.array(detector_of(settings).grid), []
+    for n, each in enumerate(tried):
+        counts = np.zeros((4, len(thresholds)))
+        for done, case in enumerate(cases, 1):
+            counts += _counts(case, each, thresholds)
+            progress((n + done / len(cases)) / len(tried))
+        curves.append(_curve(each, thresholds, counts, by_breath=True in by_breath))
+    return curves
+
+
+def _counts(case: Case, settings: Settings, thresholds: Floats) -> Floats:
+    """Rows of TP, FN, FP and TN, with a column for each threshold."""
+    counts = np.zeros((4, len(thresholds)))
+    if isinstance(case, BreathLabelled):
+        scored = detector_of(settings).score(case.sound, settings, False)
+        for breath in case.breaths:
+            inside = (scored.times_s >= breath.start_s) & (scored.times_s < breath.end_s)
+            marks = (scored.scores[inside, None] >= thresholds).sum(axis=0)
+            flagged = marks >= MARKS_TO_FLAG_A_BREATH
+            counts[[0, 1] if breath.crackles else [2, 3]] += [flagged, ~flagged]
+        return counts
+    onsets_s, scored = case.scored(settings)
+    for column, threshold in enumerate(thresholds):
+        marks_s = scored.over(threshold)
+        found = match_events(onsets_s, marks_s, tolerance_s=settings.crackles.tolerance_ms / 1000)
+        counts[:3, column] = len(found.reference_s), len(found.missed_s), len(found.extra_s)
+    return counts
+
+
+def _curve(settings: Settings, thresholds: Floats, counts: Floats, *, by_breath: bool) -> Curve:
+    tp, fn, fp, tn = counts
+    if not (tp + fn).any():
+        raise InputError("These labels hold no crackles, so no threshold can be chosen on them.")
+    sensitivity = tp / (tp + fn)
+    if not by_breath:
+        return Curve(settings, thresholds, tp / (tp + fn + fp), sensitivity, None)
+    if not (fp + tn).any():
+        raise InputError("Every labelled breath has crackles. Add recordings with clear breaths.")
+    specificity = tn / (fp + tn)
+    return Curve(settings, thresholds, (sensitivity + specificity) / 2, sensitivity, specificity)

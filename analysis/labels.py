@@ -1,0 +1,79 @@
+"""Labels that people put on a recording, and the names LungScope understands.
+
+Any other name is kept as it is.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from analysis.errors import InputError
+from analysis.signals import Span
+
+CRACKLE_KINDS = {"fine crackle": "fine", "coarse crackle": "coarse", "crackle": None}
+REJECTED = "rejected"  # a detector's suggestion that a person turned down
+SPAN_NAMES = ("wheeze", "inspiration", "expiration", "cough", "swallow", "speech", "noise")
+BREATH = "breath: "  # what is heard somewhere in a whole breath, as in ICBHI and SPRSound
+_WHEEZE_WORDS = ("wheez", "rhonch", "stridor")
+_LATEST_S = 1e7
+
+
+@dataclass(frozen=True)
+class Label(Span):
+    """A span, or a point if it starts where it ends. A crackle is a point at its onset.
+
+    `origin` says whether it was placed, accepted from a detector, or imported.
+    """
+
+    name: str
+    note: str = ""
+    tier: str = ""
+    low_hz: float | None = None
+    high_hz: float | None = None
+    idw_ms: float | None = None
+    two_cycle_ms: float | None = None
+    rater: str = ""
+    origin: str = ""
+    edited_at: str = ""
+
+    def __post_init__(self) -> None:
+        if not (abs(self.start_s) < _LATEST_S and abs(self.end_s) < _LATEST_S):
+            raise InputError(f"the times {self.start_s:g} and {self.end_s:g} are not seconds")
+        if self.end_s < self.start_s:
+            raise InputError(
+                f"the label ends ({self.end_s:g} s) before it starts ({self.start_s:g} s)"
+            )
+        for value in (self.low_hz, self.high_hz, self.idw_ms, self.two_cycle_ms):
+            if value is not None and not math.isfinite(value):
+                raise InputError(f"{value} is not a measurement")
+
+    @property
+    def meaning(self) -> str:
+        """The name, whatever its case and spacing."""
+        return " ".join(self.name.casefold().replace("_", " ").split())
+
+
+@dataclass(frozen=True)
+class LabelledBreath(Span):
+    crackles: bool
+    wheezes: bool
+
+
+def crackle_labels(labels: Iterable[Label]) -> list[Label]:
+    found = (label for label in labels if label.meaning in CRACKLE_KINDS)
+    return sorted(found, key=lambda label: label.start_s)
+
+
+def labelled_breaths(labels: Iterable[Label]) -> list[LabelledBreath]:
+    return [
+        LabelledBreath(
+            label.start_s,
+            label.end_s,
+            crackles="crackle" in label.meaning,
+            wheezes=any(word in label.meaning for word in _WHEEZE_WORDS),
+        )
+        for label in labels
+        if label.meaning.startswith(BREATH) and label.duration_s > 0
+    ]

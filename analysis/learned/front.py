@@ -1,0 +1,71 @@
+"""What both models hear: 4 kHz sound, its short-time spectrum, and that spectrum's slow average.
+
+Features are differences from the slow average, so neither the gain nor the stethoscope's own
+frequency response reaches the models.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+from scipy import fft, ndimage
+from scipy import signal as sps
+
+from analysis.signals import Floats, Signal, resample
+
+Singles = NDArray[np.float32]
+
+RATE_HZ = 4000
+WINDOW, HOP = 256, 128  # frame n is centred on sample n × HOP
+FRAME_RATE_HZ = RATE_HZ / HOP
+FREQUENCIES_HZ = fft.rfftfreq(WINDOW, 1 / RATE_HZ)
+_AVERAGE_FRAMES = 125  # 4 s
+_DEPTH = np.log(10 ** (75 / 10))  # nothing counts that is 75 dB under the strongest frequency
+_SILENT_POWER = 1e-22
+_RUMBLE = sps.butter(2, 60, "high", fs=RATE_HZ, output="sos")
+
+
+@dataclass(frozen=True, eq=False)
+class Heard:
+    """`spectra` and `average` are natural logarithms of power, one row a frame."""
+
+    samples: Floats
+    spectra: Singles
+    average: Singles
+    audible: NDArray[np.bool_]
+
+    @property
+    def duration_s(self) -> float:
+        return len(self.samples) / RATE_HZ
+
+
+def hear(sound: Signal) -> Heard:
+    # Removing the first value and mirroring the ends keeps an offset from becoming a step.
+    samples = resample(sound.with_values(sound.values - sound.values[0]), RATE_HZ).values
+    lead = min(len(samples) - 1, RATE_HZ // 10)
+    padded = np.pad(samples, (lead, 0), mode="reflect")
+    samples = sps.sosfilt(_RUMBLE, padded, zi=sps.sosfilt_zi(_RUMBLE) * padded[0])[0][lead:]
+    frames = sliding_window_view(np.pad(samples, WINDOW // 2, mode="reflect"), WINDOW)[::HOP]
+    power = np.abs(fft.rfft(frames * sps.windows.hann(WINDOW, sym=False))) ** 2
+    loudest = power.max(axis=1)
+    nearby = ndimage.maximum_filter1d(loudest, _AVERAGE_FRAMES)
+    audible = loudest > np.maximum(1e-9 * nearby, _SILENT_POWER)
+    spectra = np.log(power + _SILENT_POWER)
+    average = _running_mean(spectra, audible)
+    floor = average.max(axis=1, keepdims=True) - _DEPTH
+    return Heard(
+        samples,
+        np.logaddexp(spectra, floor).astype(np.float32),
+        np.logaddexp(average, floor).astype(np.float32),
+        audible,
+    )
+
+
+def _running_mean(rows: Floats, counted: NDArray[np.bool_]) -> Floats:
+    weights = np.where(counted, 1.0, 1e-6)[:, None]
+    total = ndimage.uniform_filter1d(rows * weights, _AVERAGE_FRAMES, axis=0, mode="constant")
+    weight = ndimage.uniform_filter1d(weights, _AVERAGE_FRAMES, axis=0, mode="constant")
+    return np.asarray(total / weight)

@@ -1,0 +1,102 @@
+"""Stretches of a recording that cannot be trusted. They are marked, never cut out."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import ndimage
+
+from analysis.crackles.measure import LEAST_RATE_FOR_CYCLES_HZ, LEAST_RATE_FOR_IDW_HZ
+from analysis.signals import Floats, Mask, Signal, Span, band_pass, resample, spans_where
+
+CLIPPING, SILENCE, HANDLING = "clipping", "silence", "handling noise"
+_FRAME_S = 0.02
+_BRIDGED_FRAMES = 5
+_LEAST_SILENCE_S = 0.25
+_SILENT_DB = -50.0  # under the recording's ordinary level
+_HANDLING_DB = 15.0  # over its loud breathing
+_LEAST_HANDLING_S = 0.06  # a loud crackle is over sooner
+_LEAST_RATE_FOR_DETECTION_HZ = 4000
+_CONSEQUENCES = {
+    CLIPPING: "The sound is clipped for {}: crackle shapes there are distorted. Lower the gain.",
+    SILENCE: "The recording is silent for {}: nothing could be heard there.",
+    HANDLING: "There is loud noise, as from handling or a cough, for {}: marks there are doubtful.",
+}
+
+
+@dataclass(frozen=True)
+class Flaw(Span):
+    kind: str
+
+
+def find_flaws(sound: Signal) -> tuple[Flaw, ...]:
+    size = max(1, round(_FRAME_S * sound.rate_hz))
+    frames = _framed(sound.values, size)
+    clock = Signal(frames[:, 0], sound.rate_hz / size)
+    spread = frames.std(axis=1)
+    silent = spread <= 10 ** (_SILENT_DB / 20) * np.percentile(spread, 75)
+    clipped = np.asarray(_framed(_clipped(sound.values), size).any(axis=1))
+    found = {
+        CLIPPING: spans_where(_bridged(clipped), clock=clock),
+        SILENCE: spans_where(silent, clock=clock, min_s=_LEAST_SILENCE_S),
+        HANDLING: _handling(sound),
+    }
+    flaws = (
+        Flaw(span.start_s, min(span.end_s, sound.duration_s), kind)
+        for kind, spans in found.items()
+        for span in spans
+    )
+    return tuple(sorted(flaws, key=lambda flaw: flaw.start_s))
+
+
+def quality_warnings(flaws: Sequence[Flaw], sound: Signal) -> list[str]:
+    warnings = []
+    for kind, sentence in _CONSEQUENCES.items():
+        if total_s := sum(flaw.duration_s for flaw in flaws if flaw.kind == kind):
+            warnings.append(
+                sentence.format(f"{total_s:.2f} s" if total_s < 1 else f"{total_s:.1f} s")
+            )
+    if sound.rate_hz < LEAST_RATE_FOR_IDW_HZ:
+        lost = "shapes" if sound.rate_hz < LEAST_RATE_FOR_CYCLES_HZ else "initial deflection widths"
+        warnings.append(f"{sound.rate_hz:g} Hz is too low a rate to measure crackles' {lost}.")
+    if sound.rate_hz < _LEAST_RATE_FOR_DETECTION_HZ:
+        warnings.append(f"Under {_LEAST_RATE_FOR_DETECTION_HZ} Hz, crackles may also be missed.")
+    return warnings
+
+
+def _framed(values: Floats | Mask, size: int) -> Floats:
+    return np.asarray(np.pad(values, (0, -len(values) % size), mode="edge").reshape(-1, size))
+
+
+def _clipped(samples: Floats) -> Mask:
+    """Flat tops at the recording's extremes, which need not be full scale.
+
+    An unclipped recording reaches each extreme once. A clipped one stays there, or keeps returning.
+    """
+    clipped = np.zeros(len(samples), dtype=bool)
+    middle = np.median(samples[:: max(1, len(samples) // 10000)])
+    for extreme in (samples.max(), samples.min()):
+        at_extreme = np.abs(samples - extreme) <= 2e-4 * abs(extreme - middle)
+        flat = (at_extreme[2:] & at_extreme[1:-1] & at_extreme[:-2]).any()
+        if extreme != middle and at_extreme.sum() >= 8 and (flat or abs(extreme) > 0.98):
+            clipped |= at_extreme
+    return clipped
+
+
+def _handling(sound: Signal) -> tuple[Span, ...]:
+    audible = band_pass(resample(sound, min(sound.rate_hz, 4000)), 100, 1800, order=2)
+    size = round(_FRAME_S * audible.rate_hz)
+    level = Signal(_framed(audible.values, size).std(axis=1), audible.rate_hz / size)
+    # The level that breathing keeps up for a third of a second or more, at its louder moments.
+    sustained = ndimage.median_filter(level.values, 31)
+    loud = level.values > 10 ** (_HANDLING_DB / 20) * np.percentile(sustained, 90)
+    lasting = ndimage.binary_opening(loud, np.ones(round(_LEAST_HANDLING_S / _FRAME_S)))
+    return spans_where(
+        _bridged(ndimage.binary_propagation(lasting, mask=_bridged(loud))), clock=level
+    )
+
+
+def _bridged(mask: Mask) -> Mask:
+    return np.asarray(mask | ndimage.binary_closing(mask, np.ones(_BRIDGED_FRAMES + 1)))

@@ -1,1 +1,0 @@
-"""Browser components in plain JavaScript, with no build step."""
