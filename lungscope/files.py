@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
-_FORMULA_START = re.compile(r"\s*[=+\-@]|[\t\r]")
+from analysis.io.spreadsheet import as_text
 
 
 def write_whole(path: Path, content: bytes) -> None:
@@ -27,12 +27,11 @@ def write_whole(path: Path, content: bytes) -> None:
 def csv_bytes(table: pd.DataFrame) -> bytes:
     """UTF-8 CSV in which no text cell is taken for a formula by a spreadsheet."""
 
-    def as_text(cell: object) -> object:
-        return f"'{cell}" if isinstance(cell, str) and _FORMULA_START.match(cell) else cell
-
     guarded = table.copy()
     for name in table.select_dtypes(exclude=["number", "bool"]):
-        guarded[name] = table[name].map(as_text)
+        guarded[name] = table[name].map(
+            lambda cell: as_text(cell) if isinstance(cell, str) else cell
+        )
     return guarded.to_csv(index=False, lineterminator="\r\n").encode()
 
 

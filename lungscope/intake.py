@@ -3,16 +3,21 @@
 from __future__ import annotations
 
 import json
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from analysis import InputError
+from analysis.io.labels import holds_labels, read_labels
 from analysis.io.source import Source, load
+from analysis.labels import labelled_breaths
 from lungscope.places import dashboard_folder
 from lungscope.workspace import Workspace
-from lungscope.workspace.tables import Recording
+from lungscope.workspace.labels import IMPORTED
+from lungscope.workspace.tables import LabelSet, Recording
 
-_REFERENCE_ENDINGS = (".csv", ".tsv", ".txt", ".dat")
+_COMPANION_ENDINGS = (".csv", ".tsv", ".txt", ".dat", ".json", ".textgrid")
+_LATE_S = 0.5
 
 
 @dataclass(frozen=True)
@@ -46,28 +51,63 @@ def add_sample(workspace: Workspace, sample: Sample) -> Recording:
 
 
 def add_uploads(workspace: Workspace, files: Sequence[Source], *, site: str | None) -> Intake:
-    """Add sounds, and give each reference to the only sound or to the one of the same name."""
+    """Add sounds, and give each reference or label file to the only sound or to its namesake."""
     intake = Intake()
-    references = [file for file in files if file.name.lower().endswith(_REFERENCE_ENDINGS)]
-    for file in (file for file in files if file not in references):
+    companions = [file for file in files if file.name.lower().endswith(_COMPANION_ENDINGS)]
+    for file in (file for file in files if file not in companions):
         try:
             intake.added.append(workspace.recordings.add(file, site=site))
         except InputError as error:
             intake.problems.append(str(error))
-    for file in references:
+    for file in companions:
         try:
-            workspace.recordings.add_reference(_owner(file, intake.added).id, file)
+            recording = _owner(file, intake.added, workspace)
+            if holds_labels(file):
+                import_labels(workspace, recording, file)
+            else:
+                workspace.recordings.add_reference(recording.id, file)
         except InputError as error:
             intake.problems.append(str(error))
     return intake
 
 
-def _owner(reference: Source, sounds: Sequence[Recording]) -> Recording:
-    if len(sounds) != 1:
-        sounds = [s for s in sounds if reference.name.startswith(s.name.rpartition(".")[0] + ".")]
-    if len(sounds) != 1:
+def import_labels(
+    workspace: Workspace, recording: Recording, file: Source, *, into: LabelSet | None = None
+) -> None:
+    """All of a file's labels or none, into a rater's set, or else a set named after the file."""
+    labels = read_labels(file)
+    if late := [label for label in labels if label.start_s > recording.duration_s + _LATE_S]:
         raise InputError(
-            f"{reference.name} is not an audio file. If it is a reference signal, add it together "
-            "with its sound, or on that recording's page."
+            f"{file.name} has a label at {late[0].start_s:g} s, but {recording.name} ends at "
+            f"{recording.duration_s:.1f} s. It may belong to another recording, or not be in "
+            "seconds."
         )
-    return sounds[0]
+    workspace.originals.put(file)
+    if into:
+        workspace.labels.add(into, labels, rater=into.name, finish=False)
+        return
+    # Files of one naming scheme share a set name, which lets a study use them together.
+    ending = file.name.removeprefix(recording.name.rpartition(".")[0]).strip("._- ")
+    name = "Published breaths" if labelled_breaths(labels) else f"Imported {ending}"
+    workspace.labels.add(
+        workspace.labels.open(recording.id, IMPORTED, name), labels, rater=name, finish=True
+    )
+
+
+def _owner(companion: Source, added: Sequence[Recording], workspace: Workspace) -> Recording:
+    for sounds in (added, workspace.recordings.all()):
+        stems = [(sound.name.rpartition(".")[0], sound) for sound in sounds]
+        named = [
+            (len(stem), sound)
+            for stem, sound in stems
+            if re.match(rf"{re.escape(stem)}[._ -]", companion.name)
+        ]
+        longest = [sound for length, sound in named if length == max(n for n, _ in named)]
+        if len(longest) == 1:
+            return longest[0]
+        if len(added) == 1:
+            return added[0]
+    raise InputError(
+        f"{companion.name} is not an audio file. If it holds a reference signal or labels, add it "
+        "together with its sound, or on that recording's page."
+    )

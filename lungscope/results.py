@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import json
 from collections.abc import Iterable
-from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -12,6 +11,7 @@ import numpy as np
 from analysis import Analysis
 from analysis.agreement.paired import LEAST_PAIRS, bland_altman
 from analysis.breathing.comparison import Comparison
+from analysis.crackles.timing import crackles_per_breath
 from lungscope import __version__
 
 FORMAT = 1
@@ -32,7 +32,9 @@ def as_result(found: Analysis, *, file: str, sha256: str, warnings: Iterable[str
         "warnings": [*warnings, *found.warnings],
         "crackles": _rows(found.crackles),
         "crackle_candidates": _rows(found.crackle_candidates),
-        "wheezes": [],
+        "crackles_per_breath": crackles_per_breath(found.crackles, found.breaths),
+        "wheezes": _rows(found.wheezes),
+        "quality": _rows(found.flaws),
         "onsets_s": found.onsets.times_s.tolist(),
         "pauses": _rows(found.onsets.pauses),
         "phases": _rows(found.phases),
@@ -56,6 +58,7 @@ def summary_row(result: Result) -> dict[str, Any]:
         "sample_rate_hz": result["sample_rate_hz"],
         "rate_bpm": _rounded(result["rate_bpm"]),
         **{key: len(result[key]) for key in ("phases", "crackles", "wheezes")},
+        "crackles_per_breath": _rounded(result["crackles_per_breath"]),
         "reference_rate_bpm": _rounded(reference.get("rate_bpm")),
         "reference_offset_s": reference.get("offset_s"),
         "warnings": " ".join(result["warnings"]),
@@ -63,7 +66,7 @@ def summary_row(result: Result) -> dict[str, Any]:
 
 
 def _rows(items: Iterable[Any]) -> list[Result]:
-    return [asdict(item) for item in items]
+    return [dict(vars(item)) for item in items]
 
 
 def _reference(comparison: Comparison) -> Result:

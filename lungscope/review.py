@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from functools import lru_cache
 
-from analysis import Analysis, InputError, Reference, read_audio
+from analysis import Analysis, InputError, Reference, Signal, read_audio
 from analysis.io.audio import Audio
 from analysis.io.reference import ReferenceFile, open_reference
 from analysis.pipeline import Analyzer
@@ -26,6 +26,7 @@ class Review:
     analyzer: Analyzer
     found: Analysis
     reference_problem: str | None = None
+    blind: bool = False
 
     @property
     def result(self) -> Result:
@@ -54,6 +55,11 @@ def review(workspace: Workspace, recording: Recording) -> Review:
         except InputError as error:
             problem = str(error)
     return Review(recording, audio, analyzer, analyzer.run(settings, site=recording.site), problem)
+
+
+def stored_sound(workspace: Workspace, recording: Recording) -> Signal:
+    """For going through many recordings: nothing is kept in memory."""
+    return read_audio(workspace.originals.get(recording.sha256, name=recording.name)).sound
 
 
 def reference_file(workspace: Workspace, stored: StoredReference) -> ReferenceFile:

@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from analysis.crackles.detectors import detector_of
 from lungscope.ui.findings import headline, phase_source, show_warnings
 from lungscope.ui.recording_view import recording_facts, show_phonopneumogram
 from lungscope.ui.reference_controls import reference_controls
@@ -17,7 +18,7 @@ with page("Phonopneumogram") as store:
     with left:
         setting_slider(store, review.recording, "onsets.threshold")
     with right:
-        setting_slider(store, review.recording, "tvar.threshold")
+        setting_slider(store, review.recording, detector_of(review.found.settings).threshold_name)
     recording_facts(store, review)
     with st.expander("Reference signal", expanded=bool(review.recording.references)):
         reference_controls(store, review)

@@ -11,11 +11,13 @@ import typer
 from lungscope import __version__
 from lungscope.cli.analyze import analyze
 from lungscope.cli.common import input_errors
+from lungscope.cli.labels import labels
 from lungscope.places import workspace_folder
 from lungscope.server import serve
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.command()(analyze)
+app.add_typer(labels, name="labels")
 
 
 @app.callback(invoke_without_command=True)

@@ -16,7 +16,11 @@ def headline(review: Review) -> str:
         rate = f"**{found.rate.bpm:.0f} breaths a minute** by the sound"
     if reference and reference.rate.bpm is not None:
         rate += f"; **{reference.rate.bpm:.0f}** a minute by the reference"
+    if review.blind:
+        return f"{rate}. Crackles and wheezes are hidden until you finish your blind read."
     marks = counted(len(found.crackles), "possible crackle") if found.crackles else "No crackles"
+    if found.wheezes:
+        marks += f"** and **{counted(len(found.wheezes), 'wheeze')}"
     return f"{rate}. **{marks}** marked in {found.sound.duration_s:.0f} s."
 
 

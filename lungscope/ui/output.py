@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 
 import pandas as pd
 import plotly.graph_objects as go
@@ -50,3 +51,13 @@ def offer_table(table: pd.DataFrame, *, name: str, label: str = "Download table 
         on_click="ignore",
         icon=":material/download:",
     )
+
+
+@contextmanager
+def progress(text: str) -> Iterator[Callable[[float], object]]:
+    """A bar that shows once work reports its share done. Its place on the page is always kept."""
+    place = st.empty()
+    try:
+        yield lambda done: place.progress(done, text)
+    finally:
+        place.empty()

@@ -11,7 +11,7 @@ import streamlit as st
 from analysis.io.audio import wav_bytes
 from analysis.signals import Signal, Span, resample
 
-_PLAYHEAD = (Path(__file__).parent / "components" / "playhead.js").read_text(encoding="utf-8")
+_PLAYHEAD = (Path(__file__).parent / "playhead.js").read_text(encoding="utf-8")
 _PLAYABLE_HZ = (8000, 16000)  # browsers refuse very low rates, and breath holds nothing higher
 
 

@@ -84,6 +84,7 @@ def recording_facts(store: Workspace, review: Review) -> None:
             f"{safe_stem(recording.name)}.json",
             "application/json",
             on_click="ignore",
+            disabled=review.blind,
             icon=":material/download:",
         )
         st.caption(

@@ -12,6 +12,7 @@ from analysis import read_settings
 from analysis.io.settings_file import settings_toml
 from analysis.settings import PRESETS
 from analysis.settings.declare import Spec
+from lungscope.files import safe_stem
 from lungscope.ui.shell import reported
 from lungscope.ui.stored import bound
 from lungscope.ui.text import counted
@@ -27,7 +28,9 @@ def setting_slider(store: Workspace, recording: Recording, name: str) -> None:
     """A slider for a setting named as `group.setting`, to go beside the picture it changes."""
     spec, value, common = _widget(store, recording, name, place="slider")
     low, high = spec.within or (0, 1)
-    if low > 0 and high / low >= _WIDE_RANGE:
+    if spec.choices:
+        st.radio(options=spec.choices, horizontal=True, **common)
+    elif low > 0 and high / low >= _WIDE_RANGE:
         stops = {float(f"{stop:.2g}") for stop in np.geomspace(low, high, 81)}
         options = sorted(stops | {value, spec.default, spec.published or value})
         st.select_slider(options=options, format_func="{:g}".format, **common)
@@ -71,6 +74,37 @@ def settings_panel(store: Workspace, recording: Recording, groups: Sequence[str]
         uploader("Load settings from a TOML file", key="settings file", on_upload=load)
 
 
+def named_settings(store: Workspace, recording: Recording) -> None:
+    """Keep this recording's settings under a name, or give it some that were kept."""
+
+    def save() -> None:
+        with reported():
+            store.named_settings.save(st.session_state["settings name"], settings_of(recording))
+            st.session_state["saved settings"] = st.session_state["settings name"].strip()
+
+    with (
+        st.form("save settings", border=False),
+        st.container(horizontal=True, vertical_alignment="bottom"),
+    ):
+        st.text_input("Name for the present settings", key="settings name", max_chars=80, width=300)
+        st.form_submit_button("Save", on_click=save)
+    if saved := store.named_settings.all():
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            name = st.selectbox("Saved settings", list(saved), key="saved settings", width=300)
+            arguments = (recording.id, recording.preset, saved[name])
+            st.button(
+                "Use on this recording", on_click=store.recordings.set_settings, args=arguments
+            )
+            file_name = f"{safe_stem(name + '.')}.toml"
+            st.download_button(
+                "Export as TOML", settings_toml(saved[name]), file_name, on_click="ignore"
+            )
+            with st.popover("Delete"):
+                st.button(
+                    "Delete these settings", on_click=store.named_settings.delete, args=(name,)
+                )
+
+
 def _preset_row(store: Workspace, recording: Recording, changed: int) -> None:
     def use(preset: str) -> None:
         store.recordings.set_settings(recording.id, preset)
@@ -99,8 +133,8 @@ def _widget(
     store: Workspace, recording: Recording, name: str, *, place: str
 ) -> tuple[Spec, Any, dict[str, Any]]:
     key, field = name.split(".")
-    group = settings_of(recording).groups()[key]
-    spec, value = group.specs()[field], getattr(group, field)
+    settings = settings_of(recording)
+    spec, value = settings.spec(name), settings.value(name)
 
     def save(changed: Any) -> None:
         store.recordings.change_settings(recording.id, {key: {field: changed}})

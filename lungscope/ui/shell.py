@@ -15,25 +15,36 @@ import streamlit as st
 from analysis import InputError
 from lungscope import __version__
 from lungscope.intake import add_sample, samples
+from lungscope.labelling.blind import blinded, hidden_recordings
 from lungscope.places import workspace_folder
 from lungscope.review import Review, review
 from lungscope.server import is_loopback
 from lungscope.ui.text import plain, report_later, show_reported
 from lungscope.workspace import Workspace
-from lungscope.workspace.tables import Recording
+from lungscope.workspace.tables import LabelSet, Recording
 
-HOME, RECORDING = "app.py", "pages/recording.py"
-PAGES = {
-    HOME: "Start",
-    RECORDING: "Phonopneumogram",
-    "pages/phases.py": "Breath phases",
-    "pages/reference.py": "Sound against reference",
+HOME, RECORDING, LABEL = "app.py", "pages/recording.py", "pages/label.py"
+LONGEST_NAME = 60
+RATERS, WORKLIST = "pages/raters.py", "pages/worklist.py"
+SECTIONS = {
+    "": {HOME: "Start"},
+    "Review": {
+        RECORDING: "Phonopneumogram",
+        "pages/crackles.py": "Crackles and wheezes",
+        "pages/phases.py": "Breath phases",
+        "pages/reference.py": "Sound against reference",
+    },
+    "Label": {WORKLIST: "Worklist", LABEL: "Editor", RATERS: "Raters compared"},
+    "Research": {"pages/tuning.py": "Tune a detector", "pages/bench.py": "Simulation bench"},
 }
+PAGES = {path: title for pages in SECTIONS.values() for path, title in pages.items()}
 _ICON = Path(__file__).with_name("icon.svg")
 _STYLE = """<style>
 [data-testid="stMainBlockContainer"] { padding: 2.2rem 2rem 4rem; }
 header[data-testid="stHeader"] { background: transparent; pointer-events: none; }
 header[data-testid="stHeader"] button { pointer-events: auto; }
+[data-testid="stSidebarHeader"] { height: 2rem; margin-bottom: 0; }
+[data-testid="stSidebar"] [data-testid="stPageLink"] { margin: 0.3rem 0; }
 h1 { padding: 0.3rem 0 0.6rem !important; overflow-wrap: anywhere; }
 </style>"""
 _CHOSEN = "chosen recording"
@@ -96,13 +107,52 @@ def chosen_review(store: Workspace, *, sample: str) -> Review:
     )
     try:
         with st.spinner("Analysing… The very first time, compiling takes about ten seconds."):
-            return review(store, recording)
+            reviewed = review(store, recording)
+        return blinded(reviewed) if recording.id in hidden_recordings(store, rater()) else reviewed
     except InputError as error:
         st.error(plain(str(error)))
         if recording.changes and st.button("Reset its settings"):
             store.recordings.set_settings(recording.id, recording.preset)
             st.rerun()
         st.stop()
+
+
+def stop_if_blind(review: Review) -> None:
+    if review.blind:
+        st.info(
+            "First reads are blind. This page opens once you have finished labelling this "
+            "recording."
+        )
+        link(LABEL, "Label it", review.recording)
+        st.stop()
+
+
+def visible_recordings(store: Workspace) -> list[Recording]:
+    hidden = hidden_recordings(store, rater())
+    return [recording for recording in store.recordings.all() if recording.id not in hidden]
+
+
+def visible_label_sets(store: Workspace) -> list[LabelSet]:
+    hidden = hidden_recordings(store, rater())
+    return [label_set for label_set in store.labels.sets() if label_set.recording_id not in hidden]
+
+
+def rater() -> str | None:
+    """Who is labelling in this tab. The name is in the address, so that a refresh keeps it."""
+    name = st.query_params.get("rater") or st.session_state.get("rater") or ""
+    st.session_state["rater"] = name = " ".join(name.split())[:LONGEST_NAME]
+    if name:
+        st.query_params["rater"] = name
+    return name or None
+
+
+def address(recording: Recording | None) -> dict[str, str]:
+    parts = {"recording": str(recording.id) if recording else None, "rater": rater()}
+    return {key: value for key, value in parts.items() if value}
+
+
+def link(to: str, label: str, recording: Recording | None, *, icon: str | None = None) -> None:
+    st.page_link(to, label=label, query_params=address(recording), icon=icon)
 
 
 def chosen_recording(store: Workspace) -> Recording | None:
@@ -114,7 +164,7 @@ def chosen_recording(store: Workspace) -> Recording | None:
 
 
 def open_recording(recording: Recording, on: str = RECORDING) -> None:
-    st.switch_page(on, query_params={"recording": str(recording.id)})
+    st.switch_page(on, query_params=address(recording))
 
 
 def offer_sample(store: Workspace, key: str) -> None:
@@ -135,22 +185,25 @@ def reported() -> Iterator[None]:
 
 def _sidebar(store: Workspace) -> None:
     chosen = chosen_recording(store)
-    address = {"recording": str(chosen.id)} if chosen else None
     with st.sidebar:
-        st.header("LungScope", anchor=False)
-        for path, title in PAGES.items():
-            st.page_link(path, label=title, query_params=None if path == HOME else address)
+        st.header("LungScope", anchor=False, help=f"Version {__version__}")
         if names := {r.id: f"{r.id} · {r.name}" for r in store.recordings.all()}:
             st.session_state["switch recording"] = chosen.id if chosen else None
             st.selectbox(
                 "Recording",
                 list(names),
-                index=None,
+                index=0 if chosen else None,
                 format_func=names.__getitem__,
                 key="switch recording",
                 on_change=_switch,
+                label_visibility="collapsed",
             )
-        st.caption(f"Version {__version__}")
+        for section, pages in SECTIONS.items():
+            with st.container(gap=None):
+                if section:
+                    st.markdown(f":gray[:small[{section.upper()}]]")
+                for path, title in pages.items():
+                    link(path, title, None if path == HOME else chosen)
 
 
 def _switch() -> None:

@@ -7,7 +7,7 @@ import streamlit as st
 from analysis.breathing.phases import SITES
 from analysis.io.source import Source
 from lungscope.intake import add_sample, add_uploads, samples
-from lungscope.ui.shell import RECORDING, open_recording
+from lungscope.ui.shell import RECORDING, link, open_recording
 from lungscope.ui.stored import preference
 from lungscope.ui.text import plain, report_later, show_reported
 from lungscope.ui.uploads import uploader
@@ -30,7 +30,7 @@ def add_recording(store: Workspace) -> None:
         st.session_state["arrived"] = files
 
     uploader(
-        "A sound (WAV, FLAC, MP3, OGG, M4A), and with it any reference (CSV, LabChart text)",
+        "A sound (WAV, FLAC, MP3, OGG, M4A), and with it any reference or labels",
         key="recordings",
         on_upload=keep,
         several=True,
@@ -66,10 +66,10 @@ def recent_recordings(store: Workspace) -> None:
             recording.site,
             "simulated" * recording.simulated,
         ]
-        st.page_link(
+        link(
             RECORDING,
-            label=f"{plain(recording.name)} :gray[· {' · '.join(filter(None, facts))}]",
-            query_params={"recording": str(recording.id)},
+            f"{plain(recording.name)} :gray[· {' · '.join(filter(None, facts))}]",
+            recording,
             icon=":material/graphic_eq:",
         )
     if len(recordings) > _RECENT:

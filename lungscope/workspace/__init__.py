@@ -5,9 +5,11 @@ from __future__ import annotations
 from pathlib import Path
 
 from lungscope.workspace.database import Database
+from lungscope.workspace.labels import Labels
 from lungscope.workspace.originals import Originals
 from lungscope.workspace.preferences import Preferences
 from lungscope.workspace.recordings import Recordings
+from lungscope.workspace.saved_settings import NamedSettings
 
 
 class Workspace:
@@ -18,6 +20,8 @@ class Workspace:
         self.database = Database(folder / "workspace.sqlite")
         self.originals = Originals(folder / "originals")
         self.recordings = Recordings(self.database, self.originals)
+        self.labels = Labels(self.database)
+        self.named_settings = NamedSettings(self.database)
         self.preferences = Preferences(self.database)
 
     def close(self) -> None:

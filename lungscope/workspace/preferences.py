@@ -21,3 +21,11 @@ class Preferences:
         if self.get(key) != value:
             with self._database.writing() as session:
                 session.merge(Preference(key=key, value=value))
+
+    def set_once(self, key: str, value: Any) -> Any:
+        """The stored value, which becomes `value` if there is none yet."""
+        if self.get(key) is None:
+            with self._database.writing() as session:
+                if session.get(Preference, key) is None:
+                    session.add(Preference(key=key, value=value))
+        return self.get(key)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from datetime import UTC, datetime
 from typing import Any
 
-from sqlalchemy import JSON, ForeignKey
+from sqlalchemy import JSON, ForeignKey, UniqueConstraint
 from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column, relationship
 
 
@@ -60,9 +60,72 @@ class StoredReference(Base):
     invert: Mapped[bool] = mapped_column(default=False)
     offset_s: Mapped[float | None]
 
+    @property
+    def choices(self) -> tuple[object, ...]:
+        """All that decides what this reference shows."""
+        return (
+            self.id,
+            self.block,
+            self.channel,
+            self.kind,
+            self.rate_hz,
+            self.invert,
+            self.offset_s,
+        )
+
 
 class Preference(Base):
     __tablename__ = "preferences"
 
     key: Mapped[str] = mapped_column(primary_key=True)
     value: Mapped[Any] = mapped_column(JSON)
+
+
+class SavedSettings(Base):
+    """Every value of some settings, under a name."""
+
+    __tablename__ = "saved_settings"
+
+    name: Mapped[str] = mapped_column(primary_key=True)
+    values: Mapped[dict[str, Any]] = mapped_column(JSON)
+
+
+class LabelSet(Base):
+    """One rater's labels on a recording, an imported file's, or the raters' consensus.
+
+    The labels themselves are what its edits add up to.
+    """
+
+    __tablename__ = "label_sets"
+    __table_args__ = (
+        UniqueConstraint("recording_id", "kind", "name"),
+        {"sqlite_autoincrement": True},
+    )
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    recording_id: Mapped[int] = mapped_column(ForeignKey("recordings.id"))
+    kind: Mapped[str]
+    name: Mapped[str]
+    blind: Mapped[bool]  # nothing but the sound was shown until the first read was finished
+    finished_at: Mapped[datetime | None]
+    first_read_edit: Mapped[int | None]  # the edit that finished the first read
+
+
+class LabelEdit(Base):
+    """One step of a label set's history. Rows are only ever added.
+
+    `changes` maps a label's key to the whole label, or to null for its removal. A browser numbers
+    its edits, so one that arrives twice is stored once.
+    """
+
+    __tablename__ = "label_edits"
+    __table_args__ = (UniqueConstraint("client", "number"), {"sqlite_autoincrement": True})
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    set_id: Mapped[int] = mapped_column(ForeignKey("label_sets.id"), index=True)
+    client: Mapped[str | None]
+    number: Mapped[int | None]
+    rater: Mapped[str]
+    made_at: Mapped[datetime] = mapped_column(default=now)
+    action: Mapped[str]
+    changes: Mapped[dict[str, Any]] = mapped_column(JSON)

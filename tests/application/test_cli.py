@@ -102,3 +102,19 @@ def test_exit_status_and_cause(tmp_path, options, status, cause):
     done = run("analyze", sample("normal_chest"), "--out", tmp_path, *options)
     assert done.exit_code == status
     assert cause in done.stderr
+
+
+def test_labels_convert_and_a_bad_file_writes_nothing(tmp_path):
+    (tmp_path / "in.txt").write_text("1.000001\t2.5\tшипящ\n", "utf-8")
+    assert (
+        run("labels", "convert", tmp_path / "in.txt", tmp_path / "a", "--to", "textgrid").exit_code
+        == 0
+    )
+    assert (
+        run("labels", "convert", tmp_path / "a", tmp_path / "b", "--to", "audacity").exit_code == 0
+    )
+    assert (tmp_path / "b").read_text("utf-8") == "1.000001\t2.500000\tшипящ\n"
+    (tmp_path / "bad.txt").write_text("1\t2\ta\n3\t?\tb\n")
+    done = run("labels", "convert", tmp_path / "bad.txt", tmp_path / "c", "--to", "csv")
+    assert (done.exit_code, (tmp_path / "c").exists()) == (1, False)
+    assert "bad.txt, line 2" in done.stderr

@@ -17,7 +17,9 @@ def opened(page, address="127.0.0.1"):
         patch.setattr(
             streamlit, "get_option", lambda k: address if k == "server.address" else real(k)
         )
-        return AppTest.from_file(ROOT / "app.py", default_timeout=180).switch_page(page).run()
+        app = AppTest.from_file(ROOT / "app.py", default_timeout=180).switch_page(page)
+        app.query_params["rater"] = "AB"
+        return app.run()
 
 
 def fill(store, case):

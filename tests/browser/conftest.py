@@ -1,29 +1,19 @@
 import os
-import shutil
 from pathlib import Path
 from urllib.parse import urlsplit
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from tests.browser.driver import Server
+from tests.browser.driver import Server, find_browser
 
 PATIENCE_MS = 90_000  # the first run compiles
-BROWSERS = (
-    *("chromium", "chromium-browser", "google-chrome", "chrome", "microsoft-edge", "msedge"),
-    "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome",
-    "/Applications/Chromium.app/Contents/MacOS/Chromium",
-    r"C:\Program Files\Google\Chrome\Application\chrome.exe",
-    r"C:\Program Files (x86)\Microsoft\Edge\Application\msedge.exe",
-)
 
 
 @pytest.fixture(scope="package")
 def browser():
     with sync_playwright() as playwright:
-        chosen = os.environ.get("LUNGSCOPE_BROWSER")
-        names = [chosen] if chosen else [*BROWSERS, playwright.chromium.executable_path]
-        found = next(filter(None, map(shutil.which, names)), None)
+        found = find_browser(playwright)
         if found is None:
             give_up = pytest.fail if os.environ.get("CI") else pytest.skip
             give_up("no Chromium, Chrome or Edge was found; set LUNGSCOPE_BROWSER to one")

@@ -1,6 +1,7 @@
 """A dashboard of the test's own on a loopback port, and ways to wait for it."""
 
 import os
+import shutil
 import socket
 import subprocess
 import sys
@@ -10,6 +11,20 @@ from http.client import HTTPConnection
 from playwright.sync_api import expect
 
 from tests.support import ROOT
+
+BROWSERS = (
+    *("chromium", "chromium-browser", "google-chrome", "chrome", "microsoft-edge", "msedge"),
+    "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome",
+    "/Applications/Chromium.app/Contents/MacOS/Chromium",
+    r"C:\Program Files\Google\Chrome\Application\chrome.exe",
+    r"C:\Program Files (x86)\Microsoft\Edge\Application\msedge.exe",
+)
+
+
+def find_browser(playwright):
+    chosen = os.environ.get("LUNGSCOPE_BROWSER")
+    names = [chosen] if chosen else [*BROWSERS, playwright.chromium.executable_path]
+    return next(filter(None, map(shutil.which, names)), None)
 
 
 class Server:

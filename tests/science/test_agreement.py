@@ -7,6 +7,9 @@ from scipy.sparse.csgraph import maximum_bipartite_matching
 
 from analysis import InputError, bland_altman, match_events, regression
 from analysis.agreement.paired import errors
+from analysis.agreement.raters import ReadTwice, group_events, kappa, reading_agreement
+from analysis.crackles.marks import Crackle
+from analysis.signals import Span
 
 # Peak flow by two meters: Bland and Altman, Lancet 1986.
 LARGE = [494, 395, 516, 434, 476, 557, 413, 442, 650, 433, 417, 656, 267, 478, 178, 423, 427]
@@ -51,3 +54,25 @@ def test_matching_pairs_as_many_as_can_be(reference, estimate):
     near = csr_array(np.abs(np.subtract.outer(reference, estimate)) <= 3)
     most = (maximum_bipartite_matching(near) >= 0).sum()
     assert len(match_events(reference, estimate, tolerance_s=3).reference_s) == most
+
+
+def test_kappa_matches_a_known_table_and_is_withheld_when_undefined():
+    table = [(1, 1)] * 20 + [(1, 0)] * 5 + [(0, 1)] * 10 + [(0, 0)] * 15
+    assert kappa(table) == pytest.approx(0.4)  # observed 0.7, by chance 0.5
+    assert kappa([(1, 1)] * 9) is None
+
+
+def test_readings_are_compared_merged_and_by_kind():
+    first = [Crackle(t, 1, "fine") for t in (0.1, 0.2, 1.1, 1.2)]
+    second = [Crackle(0.101, 1, "fine"), Crackle(0.2, 1, "coarse")]
+    breaths = [Span(n, n + 1) for n in range(4)]
+    both = [ReadTwice(breaths, first, second), ReadTwice([], [], [])]
+    found = reading_agreement(both, tolerance_s=0.005, least_crackles=2)
+    assert (found.f1, found.f1_by_kind) == pytest.approx((4 / 6, 2 / 6))
+    assert (found.kappa_breaths, found.kappa_recordings) == pytest.approx((0.5, 1))
+
+
+def test_events_are_grouped_across_three_readings():
+    readings = [np.array(times) for times in ([1.0, 2.0, 2.0], [1.002, 3.0], [2.001, 3.001])]
+    groups = group_events(readings, tolerance_s=0.005)
+    assert sorted(sorted(group) for group in groups) == [[0], [0, 1], [0, 2], [1, 2]]

@@ -2,9 +2,10 @@ import numpy as np
 import pytest
 
 from analysis import InputError, Reference, Settings, Signal, analyze, pipeline, read_audio
-from analysis.crackles import tvar
+from analysis.crackles import learned, tvar
 from analysis.pipeline import Analyzer
 from analysis.simulate import flow
+from analysis.simulate.sound import breath_sound
 from lungscope.results import as_result, json_bytes
 from tests.support import noise, sample
 
@@ -15,12 +16,17 @@ EVERY_SETTING = [
 ]
 
 
-def test_moving_a_threshold_redoes_no_earlier_step(monkeypatch):
+@pytest.mark.parametrize("detector", ["learned", "tvar"])
+def test_moving_a_threshold_redoes_no_earlier_step(monkeypatch, detector):
+    settings = Settings().changed({"crackles": {"detector": detector, "threshold": 0.99}})
     analyzer = Analyzer(read_audio(sample("early_coarse_crackles")).sound)
-    first = analyzer.run()
+    first = analyzer.run(settings)
     for module, step in ((pipeline, "band_pass"), (pipeline, "shannon_entropy"), (tvar, "_rls")):
         monkeypatch.setattr(module, step, None)
-    moved = Settings().changed({"onsets": {"threshold": 0.9}, "tvar": {"threshold": 0.2}})
+    monkeypatch.setattr(learned, "find_transients", None)
+    moved = settings.changed(
+        {"onsets": {"threshold": 0.9}, "tvar": {"threshold": 0.2}, "crackles": {"threshold": 0.02}}
+    )
     second = analyzer.run(moved)
     assert len(second.onsets.times_s) < len(first.onsets.times_s)
     assert len(second.crackles) > len(first.crackles)
@@ -28,8 +34,6 @@ def test_moving_a_threshold_redoes_no_earlier_step(monkeypatch):
 
 @pytest.fixture(scope="module")
 def short_case():
-    from analysis.simulate.sound import breath_sound
-
     pattern = flow.steady(4, rate_bpm=20, seed=3)
     return Analyzer(breath_sound(pattern.flow, site="chest", seed=3)), Reference(pattern.flow)
 
@@ -80,4 +84,4 @@ def test_awkward_sound_gives_finite_results_and_no_rate(kind, preset):
 def test_filters_adapt_to_a_low_rate_and_say_so():
     found = analyze(noise(2, 4000), Settings.preset("published"))
     assert found.band_hz == (100, 1920)
-    assert "filter ends at 1920 Hz" in found.warnings[0]
+    assert "filter ends at 1920 Hz" in " ".join(found.warnings)

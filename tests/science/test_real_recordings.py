@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from analysis import Reference, Settings, analyze, read_audio, read_reference
+from analysis import Reference, Settings, analyze, match_events, read_audio, read_reference
+from analysis.signals import resample
 from tests.support import REAL, needs_real_data
 
 pytestmark = needs_real_data
@@ -27,6 +28,14 @@ def test_onsets_and_rate_follow_the_flow(trachea):
     assert (len(onsets.reference_s), len(onsets.missed_s), len(onsets.extra_s)) == (12, 0, 0)
     assert np.abs(onsets.differences_s).mean() <= 0.05
     assert found.rate.bpm == pytest.approx(found.reference.rate.bpm, abs=1)
+
+
+@pytest.mark.parametrize("rate_hz", [4000, 44100])
+def test_a_patients_marks_do_not_depend_on_rate_or_gain(rate_hz):
+    sound = read_audio(REAL / "as_published/41267028_0.3_0_p3_2718.wav").sound
+    other = resample(sound.with_values(-0.01 * sound.values), rate_hz)
+    marks_s = ([crackle.time_s for crackle in analyze(each).crackles] for each in (sound, other))
+    assert match_events(*marks_s, tolerance_s=0.001).accuracy > 0.95
 
 
 def test_a_late_start_of_the_flow_is_recovered(trachea):

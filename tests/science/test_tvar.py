@@ -19,7 +19,7 @@ def healthy():
 
 def marks(filtered, settings=SETTINGS):
     change = tvar.coefficient_change(filtered, settings=settings)
-    return [mark.time_s for mark in tvar.mark_changes(change, settings=settings).crackles]
+    return tvar.change_peaks(change, window_ms=settings.window_ms).over(settings.threshold)
 
 
 def test_default_threshold_leaves_healthy_breaths_clear_and_the_published_one_does_not(healthy):

@@ -12,7 +12,7 @@ import plotly.graph_objects as go
 
 from analysis import Analysis
 from analysis.breathing.phases import Phase
-from analysis.signals import Signal, Span
+from analysis.signals import Floats, Signal, Span
 from analysis.spectra import spectrogram
 from lungscope.ui.figures import style
 
@@ -35,7 +35,7 @@ def phonopneumogram(found: Analysis, *, shown: Span, view: SpectrogramView) -> g
 
     sound, reference = part(found.filtered), found.reference
     peak = float(np.abs(sound.values).max()) or 1.0
-    heatmap, frequency_axis = _spectrogram(found.sound, shown, view)
+    heatmap, frequency_axis, rows_hz = _spectrogram(found.sound, shown, view)
     rows = {
         "phases": (0.33 * (2 if reference else 1), phase_axis(found)),
         "sound": (2.0, style.axis("Sound<br>(full scale)", range=[-1.05 * peak, 1.35 * peak])),
@@ -52,6 +52,8 @@ def phonopneumogram(found: Analysis, *, shown: Span, view: SpectrogramView) -> g
         style.curve(sound, style.SOUND, "Sound", yaxis=y["sound"], hoverinfo="x+y"),
         crackle_marks(found, shown, height=1.2 * peak, yaxis=y["sound"]),
         heatmap | {"yaxis": y["spectrogram"]},
+        *_wheeze_lines(found, shown, rows_hz if view.mel else None, yaxis=y["spectrogram"]),
+        *_flaw_bands(found, shown, height=1.05 * peak, yaxis=y["sound"]),
         style.curve(part(found.entropy), style.ENTROPY, "Entropy", yaxis=y["entropy"]),
         style.dots(
             onsets_s,
@@ -138,8 +140,46 @@ def crackle_marks(found: Analysis, shown: Span, *, height: float, yaxis: str) ->
     )
 
 
+def _wheeze_lines(
+    found: Analysis, shown: Span, frequencies_hz: Floats | None, *, yaxis: str
+) -> list[Trace]:
+    """A line just above each wheeze. `frequencies_hz` are a mel spectrogram's rows."""
+    x: list[float | None] = []
+    y: list[float | None] = []
+    texts = []
+    for wheeze in (w for w in found.wheezes if w.end_s > shown.start_s and w.start_s < shown.end_s):
+        level = wheeze.frequency_hz + 150
+        if frequencies_hz is not None:
+            level = float(np.interp(level, frequencies_hz, np.arange(len(frequencies_hz))))
+        x += [wheeze.start_s, wheeze.end_s, None]
+        y += [level, level, None]
+        texts += [f"{wheeze.frequency_hz:.0f} Hz, confidence {wheeze.confidence:.2f}"] * 3
+    look: Trace = {"width": 4, "text": texts, "hoverinfo": "text+name", "yaxis": yaxis}
+    return [style.line(x, y, style.WHEEZE, "Wheeze", **look)] if x else []
+
+
+def _flaw_bands(found: Analysis, shown: Span, *, height: float, yaxis: str) -> list[Trace]:
+    flaws = [f for f in found.flaws if f.end_s > shown.start_s and f.start_s < shown.end_s]
+    band = {
+        "type": "bar",
+        "orientation": "h",
+        "name": "Poor sound",
+        "base": [flaw.start_s for flaw in flaws],
+        "x": [flaw.duration_s for flaw in flaws],
+        "y": [0] * len(flaws),
+        "width": 2 * height,
+        "marker": {"color": style.FLAW, "opacity": 0.3},
+        "hovertext": [flaw.kind for flaw in flaws],
+        "hoverinfo": "text",
+        "yaxis": yaxis,
+    }
+    return [band] if flaws else []
+
+
 @lru_cache(maxsize=2)
-def _spectrogram(sound: Signal, shown: Span, view: SpectrogramView) -> tuple[Trace, dict[str, Any]]:
+def _spectrogram(
+    sound: Signal, shown: Span, view: SpectrogramView
+) -> tuple[Trace, dict[str, Any], Floats]:
     part = sound.between(shown.start_s, shown.end_s)
     found = spectrogram(part, window_ms=view.window_ms, top_hz=view.top_hz, mel=view.mel)
     hz = found.frequencies_hz
@@ -159,7 +199,7 @@ def _spectrogram(sound: Signal, shown: Span, view: SpectrogramView) -> tuple[Tra
         "hovertemplate": f"%{{x:.2f}} s, {'' if view.mel else '%{y:.0f} Hz, '}%{{z}} dB/Hz",
     }
     if not view.mel:
-        return heatmap, style.axis("Frequency<br>(Hz)", range=[0, hz[-1]], showgrid=False)
+        return heatmap, style.axis("Frequency<br>(Hz)", range=[0, hz[-1]], showgrid=False), hz
     ticks = [tick for tick in _MEL_TICKS_HZ if tick <= hz[-1]]
     places = np.interp(ticks, hz, np.arange(len(hz)))
-    return heatmap, style.axis("Frequency<br>(Hz, mel scale)", tickvals=places, ticktext=ticks)
+    return heatmap, style.axis("Frequency<br>(Hz, mel scale)", tickvals=places, ticktext=ticks), hz

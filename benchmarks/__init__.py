@@ -1,0 +1,1 @@
+"""Timings. They are reported in docs/performance.md, and asserted nowhere."""

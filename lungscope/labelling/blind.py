@@ -1,0 +1,32 @@
+"""Who may see what while first reads are blind.
+
+Blinding guards against bias, not against deceit: a rater is whoever gives the name.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from lungscope.review import Review
+from lungscope.workspace import Workspace
+from lungscope.workspace.labels import RATER
+
+BLIND = "blind first reads"
+
+
+def hidden_recordings(workspace: Workspace, rater: str | None) -> set[int]:
+    """The recordings whose suggestions, and others' labels, this rater may not see yet."""
+    if not workspace.preferences.get(BLIND, False):
+        return set()
+    read = {
+        label_set.recording_id
+        for label_set in workspace.labels.sets()
+        if (label_set.kind, label_set.name) == (RATER, rater) and label_set.first_read_edit
+    }
+    return {recording.id for recording in workspace.recordings.all()} - read
+
+
+def blinded(review: Review) -> Review:
+    """The review without anything that a detector suggests."""
+    found = replace(review.found, crackles=(), crackle_candidates=(), wheezes=())
+    return replace(review, found=found, blind=True)

@@ -1,0 +1,225 @@
+// What a rater can do to labels.
+
+const NOTE_PAUSE_MS = 400;
+
+class Editor extends View {
+  constructor(root, data, send) {
+    super(data);
+    this.root = root;
+    this.outbox = new Outbox(data.workspace, (message) => send({ ...message, version: this.data.version, edit: this.data.edit }));
+    this.marks = new Marks(this.outbox);
+    this.marks.receive(data);
+    this.chosenKey = null;
+    this.spectrogram = new Spectrogram(data.heat, data.overview, data.duration_s);
+    this.timeline = new Timeline(this, root.querySelector(".timeline"));
+    this.expanded = new Expanded(this, root.querySelector(".expanded"));
+    this.panel = new Panel(this);
+  }
+
+  // Python leaves out the scene and the labels when we already hold their latest version.
+  receive({ scene, ...news }) {
+    this.data = { ...this.data, ...scene, ...news };
+    this.outbox.confirm(this.data);
+    this.marks.receive(this.data);
+    this.dirty = true;
+  }
+
+  get chosen() {
+    return this.marks.get(this.chosenKey);
+  }
+
+  colourOf = (name) => this.data.colours[name.toLowerCase()] ?? this.data.colours.other;
+  asDragged = (mark) => (mark.key === this.dragged?.mark.key ? { ...mark, ...this.dragged.fields } : mark);
+
+  focus() {
+    this.root.focus({ preventScroll: true });
+  }
+
+  perform(command, key = command.keys[0]) {
+    this.keepNote();
+    this.message = "";
+    this.warned &&= command.once;
+    command.run(this, key);
+    this.dirty = true;
+  }
+
+  choose(key, { reveal = true } = {}) {
+    this.keepNote();
+    this.chosenKey = key;
+    this.selection = null;
+    this.message = "";
+    this.dirty = true;
+    if (!this.chosen) return;
+    this.cursor = this.chosen.start_s;
+    if (reveal) this.reveal(this.cursor);
+    if (reveal && this.options.autoHear) this.hear();
+  }
+
+  placeCursor(time) {
+    this.choose(null);
+    this.cursor = this.limited(time);
+    if (this.player.playing && this.playingOn) this.play(this.cursor, this.data.duration_s);
+  }
+
+  clear() {
+    this.panel.toggleHelp(false);
+    this.choose(null);
+  }
+
+  // To the next mark in a direction; with `open`, to the next suggestion, going round the end.
+  step(direction, { open = false } = {}) {
+    const marks = direction > 0 ? this.marks.all : this.marks.all.toReversed();
+    const at = marks.findIndex((mark) => mark.key === this.chosenKey);
+    const ahead = at >= 0 ? marks.slice(at + 1) : marks.filter((mark) => direction * (mark.start_s - this.cursor) >= 0);
+    const next = open ? [...ahead, ...marks].find((mark) => mark.open) : ahead[0];
+    if (next) this.choose(next.key);
+    else this.message = open ? "Nothing is left to decide. D finishes this recording." : "There is no further mark.";
+  }
+
+  // Without suggestions: to the next sharp event, as plain to see as it is to the eye.
+  hop(direction) {
+    if (!this.stretch) return;
+    for (let time = this.cursor + direction * 0.008; this.stretch.covers(time, time); time += direction * 0.004) {
+      const onset = this.stretch.onsetNear(time, 0.002, 7);
+      if (onset === time || direction * (onset - this.cursor) < 0.006) continue;
+      this.placeCursor(onset);
+      this.reveal(onset);
+      if (this.options.autoHear) this.hear();
+      return;
+    }
+    this.message = "No further sharp event is near.";
+  }
+
+  selectNextPhase() {
+    const after = this.selection?.start_s ?? this.cursor - 1e-6;
+    const phase = this.data.phases.find((each) => each.start_s > after);
+    if (!phase) return void (this.message = "There is no further breath phase.");
+    this.placeCursor(phase.start_s);
+    this.select(phase.start_s, phase.end_s);
+    this.centre((phase.start_s + phase.end_s) / 2, 2 * (phase.end_s - phase.start_s));
+  }
+
+  // Names the chosen mark or all in the selection. With no name, accepts suggestions as they are.
+  decide(name) {
+    const { selection, chosen } = this;
+    const inside = (mark) => isPoint(mark) && mark.start_s >= selection.start_s && mark.start_s <= selection.end_s;
+    const renames = name && name !== "rejected";
+    // Over a selection, accepting and rejecting never overrule what was decided one by one.
+    const marks = selection
+      ? this.marks.all.filter((mark) => inside(mark) && (mark.open || (renames && CRACKLES.includes(mark.name))))
+      : [chosen].filter((mark) => mark && (isPoint(mark) || !renames));
+    if (!marks.length) return void (this.message = selection ? "Nothing in the selection is left to decide." : "Choose a crackle first: N goes to the next suggestion.");
+    const suggested = (mark) => this.data.suggestions.find((each) => each.key === mark.key)?.name ?? "crackle";
+    const nameOf = (mark) => name ?? (mark.name === "rejected" ? suggested(mark) : mark.name);
+    this.marks.change(name === "rejected" ? "reject" : (name ?? "accept"), marks, (mark) => ({ name: nameOf(mark) }));
+    if (selection) this.message = `Done for ${marks.length}. B selects the next phase.`;
+    else if (chosen.open) this.step(1, { open: true });
+  }
+
+  addCrackle(time, reach) {
+    time = this.limited(reach && this.stretch?.covers(time, time) ? this.stretch.onsetNear(time, reach) : time);
+    const there = this.marks.all.find((mark) => isPoint(mark) && Math.abs(mark.start_s - time) < (reach ? SAME_EVENT_S : 1e-4));
+    if (there && (there.open || there.name === "rejected")) this.marks.change("accept", [there], () => ({ name: there.open ? there.name : "crackle" }));
+    if (there) return this.choose(there.key, { reveal: false });
+    this.add({ start_s: time, end_s: time, name: "crackle" });
+  }
+
+  addSpan(name) {
+    const { selection, chosen } = this;
+    if (selection?.end_s > selection?.start_s) {
+      this.add({ ...selection, name });
+      this.cursor = selection.end_s;
+    } else if (chosen && !isPoint(chosen)) this.marks.change(name, [chosen], () => ({ name }));
+    else this.message = "Select a stretch first: drag over the sound, or press B, or I and O.";
+  }
+
+  add(label) {
+    const key = this.marks.newKey();
+    this.marks.edit("add", { [key]: { ...label, origin: "placed" } });
+    this.choose(key, { reveal: false });
+  }
+
+  remove() {
+    if (this.chosen?.open) this.decide("rejected");
+    else if (this.chosen) this.marks.change("remove", [this.chosen], () => null);
+  }
+
+  // The fields of a mark with some of its ends moved, staying inside the recording and in order.
+  shifted(mark, by, ends = ["start_s", "end_s"]) {
+    if (ends.length > 1) by = Math.min(this.data.duration_s - mark.end_s, Math.max(-mark.start_s, by));
+    const moved = { start_s: mark.start_s, end_s: mark.end_s };
+    for (const end of ends) moved[end] = this.limited(mark[end] + by);
+    if (ends.length > 1 || moved.end_s - moved.start_s > 0.005) return moved;
+    return this.dragged?.fields ?? {};
+  }
+
+  nudge(by) {
+    if (this.chosen) this.marks.change("move", [this.chosen], (mark) => this.shifted(mark, by));
+    this.cursor = this.chosen?.start_s ?? this.limited(this.cursor + by);
+  }
+
+  // A drag is shown as it goes and stored as one edit when it ends.
+  drag(action, mark, fields) {
+    this.dragged = { action, mark, fields };
+    this.dirty = true;
+  }
+
+  drop() {
+    const { action, mark, fields } = this.dragged ?? {};
+    if (mark) this.marks.change(action, [mark], () => fields);
+    this.dragged = null;
+    this.dirty = true;
+  }
+
+  setNote(key, note) {
+    clearTimeout(this.typed?.timer);
+    this.typed = { key, note, timer: setTimeout(() => this.keepNote(), NOTE_PAUSE_MS) };
+    this.dirty = true;
+  }
+
+  keepNote() {
+    const { key, note, timer } = this.typed ?? {};
+    clearTimeout(timer);
+    this.typed = null;
+    if (this.marks.get(key)) this.marks.change("note", [this.marks.get(key)], () => ({ note }));
+  }
+
+  setThreshold(threshold) {
+    this.marks.threshold = threshold;
+    this.marks.rebuild();
+    this.dirty = true;
+  }
+
+  travel(action) {
+    const key = this.marks.travel(action);
+    if (key === null) this.message = `There is nothing to ${action}. Earlier states are under History.`;
+    else this.choose(key);
+  }
+
+  hear() {
+    this.hearAround(this.selection ?? this.chosen ?? { start_s: this.cursor, end_s: this.cursor });
+  }
+
+  finish() {
+    const open = this.marks.all.filter((mark) => mark.open && mark.confidence >= this.data.threshold).length;
+    if (open && !this.warned) {
+      this.warned = true;
+      this.message = `${open} still undecided, and will not count as labels. Press D again to finish anyway.`;
+    } else this.marks.commit("finish");
+  }
+
+  // Once for each frame of the screen.
+  tick() {
+    this.timeline.layOut();
+    this.outbox.tick();
+    this.followPlayhead();
+    this.fetchSound();
+    const refining = this.spectrogram.advance(this.stretch, this.track, this.view, this.timeline.width);
+    const looks = `${this.outbox.state} ${Boolean(this.player.playing)} ${getComputedStyle(this.root).color}`;
+    if (!this.dirty && !refining && !this.player.playing && looks === this.looks) return;
+    [this.dirty, this.looks] = [false, looks];
+    this.timeline.draw();
+    this.expanded.draw();
+    this.panel.update();
+  }
+}

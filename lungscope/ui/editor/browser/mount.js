@@ -1,0 +1,59 @@
+// The entry point of both components. Streamlit calls it again whenever the data change.
+
+const soundChannel = (window.lungscopeSound ??= {
+  ask(recording, time) {
+    if (performance.now() - (this.askedAt ?? -Infinity) < 600) return;
+    this.askedAt = performance.now();
+    this.send?.({ recording, time });
+  },
+});
+
+function mountSound({ data, setStateValue }) {
+  const [recording, start] = new Float64Array(data.slice(0, 16).buffer);
+  const held = soundChannel.stretch;
+  if (held?.recording !== recording || held.start !== start) soundChannel.stretch = new Stretch(data);
+  soundChannel.send = (wanted) => setStateValue("wanted", wanted);
+}
+
+function start(root, data) {
+  const editor = new Editor(root, data, (message) => root.send(message));
+  const stopKeys = followKeys(editor);
+  const leaving = (event) => {
+    editor.keepNote();
+    if (editor.outbox.memoryOnly && editor.outbox.pending.length) event.preventDefault();
+  };
+  const watch = setInterval(() => (root.isConnected ? editor.outbox.tick() : editor.stop()), 500);
+  let frame = requestAnimationFrame(function loop() {
+    frame = requestAnimationFrame(loop);
+    if (root.isConnected) editor.tick();
+  });
+  editor.stop = () => {
+    editor.keepNote();
+    stopKeys();
+    clearInterval(watch);
+    cancelAnimationFrame(frame);
+    window.removeEventListener("beforeunload", leaving);
+    editor.player.close();
+    editor.stop = () => {};
+    root.editor = null;
+  };
+  window.addEventListener("beforeunload", leaving);
+  editor.timeline.layOut();
+  followPointer(editor);
+  editor.focus();
+  return editor;
+}
+
+export default function (component) {
+  const { data, parentElement, setStateValue } = component;
+  if (data instanceof Uint8Array) return mountSound(component);
+  const root = parentElement.querySelector(".editor");
+  root.send = (message) => setStateValue("outbox", message);
+  if (root.editor?.data.set_id !== data.set_id) {
+    if (!data.scene) return root.send({ edits: [], beat: `start ${Math.random()}` });
+    window.lungscopeEditor?.stop();
+    root.replaceChildren(parentElement.querySelector("template").content.cloneNode(true));
+    window.lungscopeEditor = root.editor = start(root, { ...data.scene, ...data });
+  }
+  root.editor.receive(data);
+}

@@ -1,0 +1,97 @@
+// The buttons, options and texts around the canvases. Users' text is only ever set as text.
+
+const KEY_NAMES = { " ": "Space", ArrowRight: "→", ArrowLeft: "←", ArrowUp: "↑", ArrowDown: "↓", Escape: "Esc" };
+
+function element(tag, properties = {}, ...children) {
+  const made = Object.assign(document.createElement(tag), properties);
+  made.append(...children);
+  return made;
+}
+
+const keyName = (key) => KEY_NAMES[key] ?? (key.length === 1 ? key.toUpperCase() : key);
+
+class Panel {
+  constructor(editor) {
+    this.editor = editor;
+    this.find = (selector) => editor.root.querySelector(selector);
+    for (const command of COMMANDS) this.addCommand(command);
+    for (const input of editor.root.querySelectorAll("[data-option]")) {
+      const value = () => (input.type === "checkbox" ? input.checked : Number(input.value));
+      input.oninput = () => editor.setOption(input.dataset.option, value());
+    }
+    this.find(".threshold input").oninput = (event) => editor.setThreshold(Number(event.target.value));
+    // After the mouse has used a control, the keys belong to the editor again.
+    editor.root.addEventListener("click", ({ target, detail }) => detail && target.matches("button, input:not(.note)") && editor.focus());
+    editor.root.addEventListener("change", ({ target }) => target.matches("select") && editor.focus());
+    const note = this.find(".note");
+    note.onfocus = () => (this.noted = editor.chosenKey);
+    note.oninput = () => editor.setNote(this.noted, note.value);
+    note.onkeydown = (event) => {
+      event.stopPropagation();
+      if (["Enter", "Escape"].includes(event.key) && !event.isComposing) editor.focus();
+    };
+  }
+
+  addCommand(command) {
+    const keys = command.keys.map(keyName);
+    this.find(".help dl").append(element("div", {}, element("dt", {}, keys.join("  ")), element("dd", {}, command.help)));
+    const title = command.button ?? command.span;
+    if (!title) return;
+    const hint = title.length > 1 ? [element("kbd", { ariaHidden: "true" }, keys[0])] : [];
+    const properties = { title: command.help, onclick: () => this.editor.perform(command) };
+    const button = element("button", properties, element("span", {}, title), ...hint);
+    button.dataset.key = command.keys[0];
+    this.find(command.span ? ".spans" : ".tools").append(button);
+  }
+
+  toggleHelp(open = this.find(".help").hidden) {
+    this.find(".help").hidden = !open;
+  }
+
+  editNote() {
+    this.update();
+    this.find(".note").focus();
+  }
+
+  setText(selector, text) {
+    const target = this.find(selector);
+    if (target.textContent !== text) target.textContent = text;
+  }
+
+  update() {
+    const { data, marks, outbox, options, chosen, player, selection, message } = this.editor;
+    const waiting = outbox.pending.length;
+    const state = outbox.state === "saved" && this.editor.typed ? "saving" : outbox.state;
+    const saving = {
+      saved: "Saved",
+      saving: "Saving…",
+      offline: waiting ? `Offline: ${waiting} to save, kept in this browser` : "Offline",
+    };
+    this.setText(".saving", data.problem && waiting ? `Not saved: ${data.problem}` : saving[state]);
+    this.find(".saving").dataset.state = data.problem && waiting ? "offline" : state;
+    this.setText('[data-key=" "] span', player.playing ? "Stop" : "Play");
+    const crackles = marks.all.filter((mark) => !mark.open && CRACKLES.includes(mark.name)).length;
+    const left = `${marks.all.filter((mark) => mark.open).length} ${data.adjudicating ? "disagreements" : "suggestions"} to decide`;
+    const counts = [`${crackles} crackle${crackles === 1 ? "" : "s"} labelled`, data.blind ? "blind read" : left];
+    this.setText(".counts", [...counts, ...(marks.finished ? ["finished"] : [])].join(" · "));
+    this.setText(".chosen", message || describe(chosen, selection, data.blind));
+    for (const input of this.editor.root.querySelectorAll("[data-option]")) {
+      input[input.type === "checkbox" ? "checked" : "value"] = options[input.dataset.option];
+    }
+    this.find(".threshold").hidden = data.blind || data.adjudicating;
+    this.find(".threshold input").value = marks.threshold;
+    this.setText(".threshold output", marks.threshold.toFixed(2));
+    const note = this.find(".note");
+    note.disabled = !chosen;
+    if (note.getRootNode().activeElement !== note) note.value = chosen?.note ?? "";
+  }
+}
+
+function describe(mark, selection, blind) {
+  if (selection) return `Selected ${selection.start_s.toFixed(3)} to ${selection.end_s.toFixed(3)} s. A accepts and X rejects all in it; 1 to 7 label it.`;
+  if (!mark) return `${blind ? "K goes to the next sharp event and M marks it" : "N goes to the first suggestion"}, or click the waveform to add a crackle.`;
+  const place = isPoint(mark) ? `at ${mark.start_s.toFixed(4)} s` : `from ${mark.start_s.toFixed(2)} to ${mark.end_s.toFixed(2)} s`;
+  if (mark.open && mark.disputed) return `Disagreement ${place}. ${mark.disputed}`;
+  if (mark.open) return `Suggested ${mark.name} ${place}, confidence ${mark.confidence.toFixed(2)}.`;
+  return `Labelled ${mark.name} ${place} (${mark.origin ?? "placed"}).`;
+}

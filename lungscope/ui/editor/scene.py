@@ -1,0 +1,171 @@
+"""What the editor is given to draw. A blind review holds no suggestions, so none can be sent."""
+
+from __future__ import annotations
+
+import base64
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from analysis.crackles.detectors import detector_of, threshold_of
+from analysis.crackles.measure import measure
+from analysis.labels import CRACKLE_KINDS, REJECTED
+from analysis.signals import Signal, high_pass, resample
+from analysis.spectra import spectrogram
+from lungscope.labelling import consensus
+from lungscope.review import Review
+from lungscope.ui.figures import style
+from lungscope.workspace import Workspace
+from lungscope.workspace.labels import CONSENSUS, Entry
+from lungscope.workspace.tables import LabelSet
+
+_REACH_S, _STEP_S = 60.0, 30.0  # the browser holds this much to each side, moved in such steps
+_RATES_HZ = (8000, 16000)
+_HIGH_PASS_HZ = 75.0
+_OVERVIEW_POINTS, _OVERVIEW_COLUMNS = 3000, 600
+_COLOURS = {
+    **style.PHASE_COLOURS,
+    **dict.fromkeys(CRACKLE_KINDS, style.CRACKLE),
+    **dict.fromkeys(("artefact", "noise"), style.FLAW),
+    "wheeze": style.WHEEZE,
+    REJECTED: style.GUIDE,
+    "sound": style.SOUND,
+    "other": style.ENTROPY,
+}
+
+
+def scene(store: Workspace, review: Review, label_set: LabelSet) -> dict[str, Any]:
+    found, adjudicating = review.found, label_set.kind == CONSENSUS
+    threshold = threshold_of(found.settings)
+    others = [] if review.blind else store.labels.sets(review.recording.id)
+    return {
+        "recording_id": review.recording.id,
+        "duration_s": found.sound.duration_s,
+        "reach_s": _REACH_S,
+        "blind": review.blind,
+        "adjudicating": adjudicating,
+        "colours": _COLOURS,
+        "heat": style.HEAT,
+        "overview": _overview(found.sound),
+        "phases": [
+            {"start_s": p.start_s, "end_s": p.end_s, "name": p.phase} for p in found.best_phases
+        ],
+        "threshold": float(detector_of(found.settings).confidence(np.array(threshold), threshold)),
+        "suggestions": _disputes(store, review) if adjudicating else _suggestions(review),
+        "others": [
+            {
+                "name": other.name,
+                "labels": [
+                    {"start_s": x.start_s, "end_s": x.end_s, "name": x.name}
+                    for x in store.labels.labels(other.id)
+                ],
+            }
+            for other in others
+            if other.id != label_set.id
+        ],
+    }
+
+
+def with_measurements(entries: dict[str, Entry], review: Review) -> dict[str, Entry]:
+    """Crackles with the widths that their rater has not set measured from the sound."""
+    keys = [key for key, entry in entries.items() if entry["name"] in CRACKLE_KINDS]
+    times_s = np.array([entries[key]["start_s"] for key in keys])
+    measured = measure(
+        review.analyzer.measuring_sound(),
+        times_s,
+        np.ones(len(keys)),
+        source_rate_hz=review.found.sound.rate_hz,
+        coarse_from_ms=review.found.settings.crackles.coarse_from_ms,
+    )
+    return entries | {
+        key: {"idw_ms": _short(c.idw_ms), "two_cycle_ms": _short(c.two_cycle_ms)} | entries[key]
+        for key, c in zip(keys, measured, strict=True)
+    }
+
+
+def sound_stretch(review: Review, around_s: float) -> bytes:
+    sound = review.found.sound
+    latest_s = max(0.0, np.ceil(sound.duration_s - 2 * _REACH_S - _STEP_S))
+    start_s = float(np.clip(around_s // _STEP_S * _STEP_S - _REACH_S, 0, latest_s))
+    return _stretch_bytes(sound, review.recording.id, start_s)
+
+
+@lru_cache(maxsize=4)
+def _stretch_bytes(sound: Signal, recording_id: int, start_s: float) -> bytes:
+    """Five doubles (recording, start, rate, two peaks), then raw and filtered 16-bit samples."""
+    part = sound.between(start_s, start_s + 2 * _REACH_S + _STEP_S)
+    raw = resample(part, float(np.clip(part.rate_hz, *_RATES_HZ)))
+    tracks = np.array([raw.values, high_pass(raw, _HIGH_PASS_HZ, order=2).values])
+    peaks = np.maximum(np.abs(tracks).max(axis=1), 1e-12)
+    header = np.array([recording_id, raw.start_s, raw.rate_hz, *peaks], dtype="<f8")
+    return header.tobytes() + bytes(np.round(tracks / peaks[:, None] * 32767).astype("<i2").data)
+
+
+@lru_cache(maxsize=2)
+def _overview(sound: Signal) -> dict[str, Any]:
+    """The whole recording, coarsely: its envelope, and a spectrogram in whole decibels."""
+    filtered = high_pass(resample(sound, _RATES_HZ[0]), _HIGH_PASS_HZ, order=2)
+    starts = np.linspace(0, len(filtered), _OVERVIEW_POINTS, endpoint=False).astype(int)
+    heights = np.maximum.reduceat(np.abs(filtered.values), starts)
+    peak = float(heights.max()) or 1.0
+    picture = spectrogram(filtered, window_ms=32, top_hz=4000, columns=_OVERVIEW_COLUMNS).levels_db[
+        :-1
+    ]
+    levels = (picture.T - picture.max() + 200).clip(0, 255).astype(np.uint8)
+    return {
+        "peak": peak,
+        "heights": np.ceil(255 * heights / peak).astype(int).tolist(),
+        "columns": levels.shape[0],
+        "rows": levels.shape[1],
+        "top_hz": 4000,
+        "levels": base64.b64encode(levels.tobytes()).decode(),
+    }
+
+
+def _suggestions(review: Review) -> list[Entry]:
+    found = review.found
+    detector = f"accepted from the {detector_of(found.settings).title} detector"
+    crackles = [
+        {
+            "key": f"c{round(c.time_s * 1e6)}",
+            **dict.fromkeys(
+                ("start_s", "end_s"), round(max(0, c.deflection_start_s or c.time_s), 6)
+            ),
+            "idw_ms": _short(c.idw_ms),
+            "two_cycle_ms": _short(c.two_cycle_ms),
+            "name": f"{c.kind or ''} crackle".strip(),
+            "confidence": c.confidence,
+            "origin": detector,
+        }
+        for c in (*found.crackles, *found.crackle_candidates)
+    ]
+    wheezes = [
+        {
+            "key": f"w{round(w.start_s * 1e6)}",
+            "start_s": round(w.start_s, 6),
+            "end_s": round(w.end_s, 6),
+            "name": "wheeze",
+            "confidence": w.confidence,
+            "origin": "accepted from the wheeze detector",
+        }
+        for w in found.wheezes
+    ]
+    return crackles + wheezes
+
+
+def _disputes(store: Workspace, review: Review) -> list[Entry]:
+    """Agreed events come too: one that a rater added late is not in the consensus yet."""
+    return [
+        event.entry
+        | {
+            "key": event.key,
+            "confidence": 1.0,
+            "disputed": event.dispute or "All raters marked it.",
+        }
+        for event in consensus.events(store, review.recording.id)
+    ]
+
+
+def _short(value: float | None) -> float | None:
+    return None if value is None else round(value, 2)

@@ -1,0 +1,40 @@
+"""Saying who is labelling."""
+
+from __future__ import annotations
+
+import streamlit as st
+
+from lungscope.ui.shell import LONGEST_NAME, rater
+from lungscope.ui.text import plain
+from lungscope.workspace import Workspace
+
+
+def required_rater(store: Workspace) -> str:
+    """The rater of this tab; the page stops until there is one."""
+    name = rater()
+    if name is None:
+        st.markdown("**Who is labelling?** Every label is kept with its rater's name.")
+        _ask(store)
+        st.stop()
+    with st.sidebar, st.popover(plain(name), icon=":material/person:", help="Change the rater"):
+        _ask(store)
+    return name
+
+
+def _ask(store: Workspace) -> None:
+    known = store.labels.raters()
+
+    def become(name: str) -> None:
+        name = " ".join(name.split())
+        name = next((each for each in known if each.casefold() == name.casefold()), name)
+        if name:
+            st.query_params["rater"] = st.session_state["rater"] = name
+
+    with st.container(horizontal=True):
+        for n, name in enumerate(known):
+            st.button(plain(name), key=f"rater {n}", on_click=become, args=(name,))
+    with st.form("new rater", border=False, width=320):
+        st.text_input("Your name or initials", key="new rater name", max_chars=LONGEST_NAME)
+        st.form_submit_button(
+            "Start labelling", on_click=lambda: become(st.session_state["new rater name"])
+        )

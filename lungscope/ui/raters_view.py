@@ -1,0 +1,154 @@
+"""Agreement between raters and with the detectors, and the way to adjudication."""
+
+from __future__ import annotations
+
+import pandas as pd
+import streamlit as st
+
+from analysis.agreement.paired import LEAST_PAIRS, bland_altman
+from analysis.agreement.raters import ReadTwice, reading_agreement
+from analysis.crackles.search import MARKS_TO_FLAG_A_BREATH
+from lungscope.labelling import consensus
+from lungscope.labelling.readings import gather_readings
+from lungscope.ui.figures.agreement import bland_altman_figure
+from lungscope.ui.output import progress, show_figure, show_table
+from lungscope.ui.shell import (
+    LABEL,
+    WORKLIST,
+    address,
+    link,
+    visible_label_sets,
+    visible_recordings,
+)
+from lungscope.ui.stored import preference
+from lungscope.ui.text import counted, plain
+from lungscope.workspace import Workspace
+from lungscope.workspace.labels import CONSENSUS
+
+_SCORES = ("F1", "F1, kinds apart", "Kappa per breath", "Kappa per recording")
+
+
+def show_agreement(store: Workspace) -> None:
+    findings = st.container()
+    tolerance_ms, least, first_reads = _options(store)
+    with findings:
+        with progress("Running the detectors…") as report:
+            sets = visible_label_sets(store)
+            readings = gather_readings(store, sets, first_reads=first_reads, progress=report)
+        pairs = readings.pairs()
+        if not pairs:
+            st.info(
+                "Agreement needs finished labels. In a blind study, only recordings that you "
+                "have finished are shown."
+            )
+            link(WORKLIST, "Go to the worklist", None, icon=":material/checklist:")
+            return
+        table = pd.DataFrame(
+            _row(*names, shared, tolerance_ms, least) for names, shared in pairs.items()
+        )
+        top = table.iloc[0]
+        st.markdown(
+            f"{plain(top['First'])} and {plain(top['Second'])} agree on single crackles with "
+            f"**F1 {top['F1']:.2f}**, over {counted(top['Recordings'], 'recording')}."
+        )
+        show_table(table, name="rater-agreement", decimals=dict.fromkeys(_SCORES, 2))
+        st.caption(
+            f"F1 matches crackles one to one within {tolerance_ms:g} ms. Kappa is Cohen's, on "
+            "whether a breath or recording has crackles; it is left empty when both always give "
+            "one answer."
+        )
+        if readings.sighted:
+            st.warning(
+                f"Not blind: {plain(', '.join(sorted(readings.sighted)))} could see suggestions or "
+                "others' labels, which raises agreement."
+            )
+    _show_counts(store, pairs)
+
+
+def show_adjudication(store: Workspace) -> None:
+    st.header("Adjudication", anchor=False)
+    ready = [
+        r
+        for r in visible_recordings(store)[::-1]
+        if len(consensus.finished_raters(store, r.id)) > 1
+    ]
+    if not ready:
+        st.markdown(
+            "Once two raters have finished a recording, their disagreements are settled here."
+        )
+    for recording in ready:
+        label_set = store.labels.find(recording.id, CONSENSUS, "Consensus")
+        decided = store.labels.entries(label_set.id) if label_set else {}
+        left = sum(
+            bool(e.dispute) and e.key not in decided for e in consensus.events(store, recording.id)
+        )
+        state = (
+            "consensus reached"
+            if label_set and label_set.finished_at
+            else f"{counted(left, 'disagreement')} to settle"
+        )
+        st.page_link(
+            LABEL,
+            label=f"{plain(recording.name)} :gray[· {state}]",
+            query_params=address(recording) | {"set": CONSENSUS},
+            icon=":material/gavel:",
+        )
+
+
+def _options(store: Workspace) -> tuple[float, int, bool]:
+    with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
+        tolerance_ms = st.number_input(
+            "Tolerance (ms)",
+            0.5,
+            100.0,
+            step=0.5,
+            format="%g",
+            width=170,
+            **preference(store, consensus.TOLERANCE, consensus.USUAL_TOLERANCE_MS),
+        )
+        least = st.number_input(
+            "Crackles that count as a finding",
+            1,
+            20,
+            width=220,
+            **preference(store, "least crackles", MARKS_TO_FLAG_A_BREATH),
+        )
+        first_reads = st.toggle(
+            "First reads only",
+            help="Each rater's labels as they were when first finished, without later changes.",
+            **preference(store, "compare first reads", True),
+        )
+    return tolerance_ms, least, first_reads
+
+
+def _row(
+    first: str, second: str, shared: dict[int, ReadTwice], tolerance_ms: float, least: int
+) -> dict[str, object]:
+    found = reading_agreement(
+        list(shared.values()), tolerance_s=tolerance_ms / 1000, least_crackles=least
+    )
+    scores = (found.f1, found.f1_by_kind, found.kappa_breaths, found.kappa_recordings)
+    counts = {"Recordings": len(shared), "Breaths": found.breaths}
+    return {"First": first, "Second": second, **counts, **dict(zip(_SCORES, scores, strict=True))}
+
+
+def _show_counts(store: Workspace, pairs: dict[tuple[str, str], dict[int, ReadTwice]]) -> None:
+    st.header("Crackle counts", anchor=False)
+    pair = st.selectbox("Pair", list(pairs), format_func=" and ".join, width=420)
+    names = {recording.id: recording.name for recording in store.recordings.all()}
+    counts = pd.DataFrame(
+        {"Recording": names[n], "First": len(each.first), "Second": len(each.second)}
+        for n, each in pairs[pair].items()
+    )
+    left, right = st.columns(2)
+    with left:
+        if len(counts) < LEAST_PAIRS:
+            st.info(f"A Bland-Altman plot needs {LEAST_PAIRS} recordings that both have finished.")
+        else:
+            limits = bland_altman(counts["First"], counts["Second"])
+            show_figure(
+                bland_altman_figure(limits, unit="crackles", difference="Second − first"),
+                name="count-bland-altman",
+            )
+    with right:
+        show_table(counts, name="crackle-counts")

@@ -1,0 +1,174 @@
+"""Label sets, kept as a log of edits. Nothing is overwritten, so any state can be restored."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Any
+
+from sqlalchemy import func, select
+from sqlalchemy.orm import Session
+
+from analysis import InputError
+from analysis.io.labels.json_labels import as_entry, from_entry
+from analysis.labels import REJECTED, Label
+from lungscope.workspace.database import Database
+from lungscope.workspace.tables import LabelEdit, LabelSet, now
+
+RATER, IMPORTED, CONSENSUS = "rater", "imported", "consensus"
+FINISH, REOPEN = "finish", "reopen"
+Entry = dict[str, Any]  # a label as stored: the fields of `Label`, and `suggested_s` if accepted
+
+
+@dataclass(frozen=True)
+class Edit:
+    """`changes` gives whole labels, or None to remove one. If `only` names fields for a key, just
+    those are taken, so that two tabs changing different things about a label both succeed."""
+
+    set_id: int
+    rater: str
+    action: str
+    changes: Mapping[str, Entry | None] = field(default_factory=dict)
+    only: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    client: str | None = None
+    number: int | None = None
+    made_at: datetime | None = None
+
+
+class Labels:
+    def __init__(self, database: Database) -> None:
+        self._database = database
+
+    def sets(self, recording_id: int | None = None) -> list[LabelSet]:
+        """The sets that someone has worked on. One that was only opened has no edits."""
+        query = select(LabelSet).where(LabelSet.id.in_(select(LabelEdit.set_id)))
+        if recording_id is not None:
+            query = query.filter_by(recording_id=recording_id)
+        with self._database.reading() as session:
+            return list(session.scalars(query.order_by(LabelSet.id)))
+
+    def raters(self) -> list[str]:
+        with self._database.reading() as session:
+            return sorted(set(session.scalars(select(LabelSet.name).filter_by(kind=RATER))))
+
+    def find(self, recording_id: int, kind: str, name: str) -> LabelSet | None:
+        with self._database.reading() as session:
+            return _find(session, recording_id, kind, name)
+
+    def open(self, recording_id: int, kind: str, name: str, *, blind: bool = False) -> LabelSet:
+        """The set, made if it is new. Opening it sighted during the first read is noted."""
+        found = self.find(recording_id, kind, name)
+        if found and (blind or not found.blind or found.first_read_edit):
+            return found
+        with self._database.writing() as session:
+            if (found := _find(session, recording_id, kind, name)) is None:
+                found = LabelSet(recording_id=recording_id, kind=kind, name=name, blind=blind)
+                session.add(found)
+            found.blind &= blind
+            return found
+
+    def entries(self, set_id: int, *, upto: int | None = None) -> dict[str, Entry]:
+        """The labels by key, today or as they were after the edit `upto`."""
+        with self._database.reading() as session:
+            return _replay(session, set_id, upto)
+
+    def labels(self, set_id: int, *, upto: int | None = None) -> list[Label]:
+        """In order of time, without rejected suggestions."""
+        found = map(from_entry, self.entries(set_id, upto=upto).values())
+        return sorted((x for x in found if x.name != REJECTED), key=lambda label: label.start_s)
+
+    def history(self, set_id: int) -> list[LabelEdit]:
+        with self._database.reading() as session:
+            return list(
+                session.scalars(select(LabelEdit).filter_by(set_id=set_id).order_by(LabelEdit.id))
+            )
+
+    def last_edit(self, set_id: int) -> int:
+        with self._database.reading() as session:
+            return session.scalar(select(func.max(LabelEdit.id)).filter_by(set_id=set_id)) or 0
+
+    def apply(self, edits: Iterable[Edit]) -> list[Edit]:
+        """Store edits in order, all or none, and return those that were not here already."""
+        stored = []
+        with self._database.writing() as session:
+            states: dict[int, dict[str, Entry]] = {}
+            for edit in edits:
+                again = select(LabelEdit.id).filter_by(client=edit.client, number=edit.number)
+                if edit.client is None or session.scalar(again) is None:
+                    if edit.set_id not in states:
+                        states[edit.set_id] = _replay(session, edit.set_id, None)
+                    _store(session, edit, states[edit.set_id])
+                    stored.append(edit)
+        return stored
+
+    def restore(self, set_id: int, edit_id: int, *, rater: str) -> None:
+        """Go back to the labels after an edit, by a new edit, which can itself be undone."""
+        with self._database.writing() as session:
+            today, then = _replay(session, set_id, None), _replay(session, set_id, edit_id)
+            changes = {
+                key: then.get(key) for key in today | then if today.get(key) != then.get(key)
+            }
+            session.add(LabelEdit(set_id=set_id, rater=rater, action="restore", changes=changes))
+
+    def add(
+        self, label_set: LabelSet, labels: Iterable[Label], *, rater: str, finish: bool
+    ) -> None:
+        """Import labels in one edit. Those that the set already holds are not doubled."""
+        held = {(x.start_s, x.end_s, x.name, x.tier) for x in self.labels(label_set.id)}
+        prefix = f"i{self.last_edit(label_set.id)}"
+        changes = {
+            f"{prefix}-{number}": {"origin": "imported"} | as_entry(label)
+            for number, label in enumerate(labels)
+            if (label.start_s, label.end_s, label.name, label.tier) not in held
+        }
+        ending = [Edit(label_set.id, rater, FINISH)] if finish else []
+        self.apply([Edit(label_set.id, rater, "import", changes), *ending])
+
+
+def _find(session: Session, recording_id: int, kind: str, name: str) -> LabelSet | None:
+    return session.scalar(
+        select(LabelSet).filter_by(recording_id=recording_id, kind=kind, name=name)
+    )
+
+
+def _replay(session: Session, set_id: int, upto: int | None) -> dict[str, Entry]:
+    query = select(LabelEdit.changes).filter_by(set_id=set_id).order_by(LabelEdit.id)
+    entries: dict[str, Entry | None] = {}
+    for changes in session.scalars(query if upto is None else query.where(LabelEdit.id <= upto)):
+        entries.update(changes)
+    return {key: entry for key, entry in entries.items() if entry is not None}
+
+
+def _store(session: Session, edit: Edit, state: dict[str, Entry]) -> None:
+    label_set = session.get(LabelSet, edit.set_id)
+    if label_set is None:
+        raise InputError("An edit belongs to labels that this workspace does not hold.")
+    made_at = edit.made_at or now()
+    stamp = {"rater": edit.rater, "edited_at": f"{made_at.isoformat(timespec='milliseconds')}Z"}
+    changes: dict[str, Entry | None] = {}
+    for key, entry in edit.changes.items():
+        if entry is None:
+            state.pop(key, None)
+            changes[key] = None
+            continue
+        if key in edit.only and key in state:
+            entry = state[key] | {name: entry.get(name) for name in edit.only[key]}
+        entry = stamp | entry if edit.action == "import" else entry | stamp
+        from_entry(entry)  # what is stored must open again
+        changes[key] = state[key] = {k: v for k, v in entry.items() if v is not None}
+    row = LabelEdit(
+        set_id=edit.set_id,
+        client=edit.client,
+        number=edit.number,
+        rater=edit.rater,
+        made_at=made_at,
+        action=edit.action,
+        changes=changes,
+    )
+    session.add(row)
+    session.flush()
+    if edit.action in (FINISH, REOPEN):
+        label_set.finished_at = made_at if edit.action == FINISH else None
+    if edit.action == FINISH:
+        label_set.first_read_edit = label_set.first_read_edit or row.id

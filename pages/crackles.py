@@ -1,0 +1,20 @@
+"""The crackles and wheezes that the detectors mark in the chosen recording."""
+
+import streamlit as st
+
+from lungscope.ui.crackle_view import crackle_headline, show_crackles, show_wheezes_and_flaws
+from lungscope.ui.findings import phase_source, show_warnings
+from lungscope.ui.settings import settings_panel
+from lungscope.ui.shell import chosen_review, page, stop_if_blind
+
+with page("Crackles and wheezes") as store:
+    review = chosen_review(store, sample="late_fine_crackles")
+    stop_if_blind(review)
+    st.markdown(
+        f"{crackle_headline(review.found)}  \n"
+        f":small[These are a detector's suggestions, not yet reviewed. {phase_source(review)}]"
+    )
+    show_warnings(review)
+    show_crackles(review)
+    show_wheezes_and_flaws(review.found)
+    settings_panel(store, review.recording, ["crackles", "wheezes", "tvar"])

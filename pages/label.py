@@ -1,0 +1,19 @@
+"""Labelling the chosen recording."""
+
+from functools import partial
+
+from lungscope.ui.editor import show_editor
+from lungscope.ui.label_view import announce, go_on, open_set, show_exchange, show_history
+from lungscope.ui.rater_controls import required_rater
+from lungscope.ui.shell import chosen_review, page
+
+with page("Editor") as store:
+    review = chosen_review(store, sample="late_fine_crackles")
+    rater = required_rater(store)
+    label_set = open_set(store, review, rater)
+    show_editor(
+        store, review, label_set, rater=rater, on_finish=partial(go_on, store, review, label_set)
+    )
+    show_history(store, label_set, rater)
+    show_exchange(store, review, label_set)
+    announce()

@@ -1,0 +1,16 @@
+"""What each rater has labelled, and what is left."""
+
+import streamlit as st
+
+from lungscope.ui.rater_controls import required_rater
+from lungscope.ui.shell import HOME, link, offer_sample, page
+from lungscope.ui.worklist_view import show_worklist
+
+with page("Worklist") as store:
+    st.title("Worklist", anchor=False)
+    if store.recordings.all():
+        show_worklist(store, required_rater(store))
+    else:
+        st.info("There are no recordings to label yet.")
+        link(HOME, "Add your recordings", None, icon=":material/upload:")
+        offer_sample(store, "late_fine_crackles")

@@ -1,0 +1,155 @@
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+
+from analysis import read_labels
+from analysis.io.source import load
+from lungscope.labelling.blind import BLIND
+from lungscope.review import review
+from lungscope.workspace.labels import CONSENSUS, FINISH, RATER, Edit
+from tests.browser.driver import settled, trace_names
+from tests.browser.editing import (
+    EDITOR,
+    crackling_recording,
+    drag,
+    open_editor,
+    place_of,
+    press,
+    ready,
+    saved,
+    set_of,
+)
+from tests.support import encoded, noise, sample
+
+
+def test_labelling_by_keyboard_and_mouse(server, page, store):
+    recording = crackling_recording(store)
+    following = store.recordings.add(load(sample("wheeze")))
+    page.goto(f"{server.start().url}/worklist")
+    page.get_by_label("Your name or initials").fill("Zoë")
+    page.keyboard.press("Enter")
+    page.get_by_role("button", name="Label the next").click()
+
+    def labels():
+        saved(page)
+        return store.labels.labels(set_of(store, recording, "Zoë"))
+
+    press(ready(page), "?")
+    expect(page.get_by_text("Nudge earlier or later")).to_be_visible()
+    press(page, "?nfcutxfzzy")
+    assert [x.name for x in labels()] == ["fine crackle", "coarse crackle", "crackle", "artefact"]
+    assert {(x.rater, x.origin) for x in labels()} == {
+        ("Zoë", "accepted from the Learned detector")
+    }
+
+    note = "<img src=x> crackle, =1+1"  # its letters are commands outside the field
+    press(page, ["ArrowLeft", "ArrowLeft", "e"])
+    page.keyboard.type(note)
+    page.keyboard.press("Enter")
+    assert [x.note for x in labels()] == ["", "", note, ""]
+
+    canvas = page.locator(".expanded").bounding_box()
+    script = f"{EDITOR}.expanded.xOf({EDITOR}.chosen.start_s + {EDITOR}.chosen.two_cycle_ms / 1000)"
+    onset = canvas["x"] + 0.35 * canvas["width"]
+    drag(
+        page,
+        (canvas["x"] + page.evaluate(script), canvas["y"] + 96),
+        (onset + 60.5, canvas["y"] + 96),
+    )
+    assert labels()[2].two_cycle_ms == pytest.approx(20, abs=0.5)  # 16 mm at 800 mm/s
+
+    press(page, "0")
+    drag(page, place_of(page, 5, "spectrogram"), place_of(page, 9, "spectrogram"))
+    press(page, "a7")
+    expected = [c for c in review(store, recording).found.crackles if 5.02 < c.time_s < 8.98]
+    assert len(labels()) == pytest.approx(5 + len(expected), abs=2)
+    drag(page, place_of(page, 9, "spans"), place_of(page, 10, "spans"))
+    (span,) = (x for x in labels() if x.name == "noise")
+    assert (span.start_s, span.end_s) == pytest.approx((5, 10), abs=0.03)
+
+    press(page, ["Escape", "Space"])
+    page.wait_for_function(f"{EDITOR}.player.position > 5.2")
+    press(page, ["Space", "d"])
+    expect(page.get_by_text("Press D again")).to_be_visible()
+    press(page, "d")
+    expect(page.locator("h1")).to_contain_text(following.name)
+    expect(page.locator(".counts")).to_contain_text("0 crackles labelled")
+    press(ready(page), "na")
+    saved(page)
+    assert [x.name for x in store.labels.labels(set_of(store, following, "Zoë"))] == ["wheeze"]
+
+    page.get_by_text("History", exact=True).click()
+    page.get_by_label("Go back to the labels after step").fill("0")
+    page.keyboard.press("Enter")
+    page.get_by_role("button", name="Restore these 0 labels").click()
+    page.wait_for_function(f"{EDITOR}.marks.labels.size === 0")
+
+
+def test_clicks_at_both_ends_of_half_an_hour_export_within_a_millisecond(server, page, store):
+    sound, clicks_s = noise(1800, 11025, level=0.005), [0.7351, 1799.2468]
+    for time_s in clicks_s:
+        sound.values[sound.index(time_s) :][:20] += 0.5 * np.exp(-np.arange(20) / 4)
+    recording = store.recordings.add(encoded(sound.values, 11025))
+    open_editor(page, server.start(), recording)
+    for time_s in clicks_s:
+        press(page, "0")
+        page.mouse.click(*place_of(page, time_s, "spectrogram"))
+        press(page, "+" * 8)
+        page.wait_for_function(f"{EDITOR}.stretch.covers({EDITOR}.view.from, {EDITOR}.view.to)")
+        page.mouse.click(*place_of(page, time_s + 0.02))
+    saved(page)
+    page.get_by_text("Import and export").click()
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Export").last.click()
+    assert [x.start_s for x in read_labels(download.value.path())] == pytest.approx(
+        clicks_s, abs=0.001
+    )
+
+
+def test_a_blind_read_then_agreement_and_adjudication(server, page, store):
+    recording = crackling_recording(store)
+    store.preferences.set(BLIND, True)
+    theirs = store.labels.open(recording.id, RATER, "CD", blind=True)
+    label = {"start_s": 3.456789, "end_s": 3.456789, "name": "coarse crackle"}
+    store.labels.apply([Edit(theirs.id, "CD", "add", {"a": label}), Edit(theirs.id, "CD", FINISH)])
+    crackles = review(store, recording).found.crackles
+    secrets = [
+        b"3.456789",
+        b"possible crackle",
+        *(f"c{round(c.time_s * 1e6)}".encode() for c in crackles),
+    ]
+    secrets += [repr(crackle.time_s).encode() for crackle in crackles[:3]]
+    frames = []
+    page.on("websocket", lambda socket: socket.on("framereceived", lambda f: frames.append(f)))
+
+    def leaked():
+        return {secret for secret in secrets for frame in frames if secret in frame}
+
+    server.start()
+    for path in ("recording", "crackles", "tuning", "raters", "label"):
+        page.goto(f"{server.url}/{path}?recording={recording.id}&rater=AB&set={CONSENSUS}")
+        page.locator("h1").wait_for()
+        settled(page)
+    press(ready(page), "km")
+    saved(page)
+    assert leaked() == set()
+
+    press(page, "d")
+    expect(page.locator(".counts")).to_contain_text("suggestions to decide · finished")
+    page.get_by_role("link", name="Phonopneumogram").click()
+    assert "Crackle" in trace_names(page)
+    assert leaked() == set(secrets)  # so the search above would have found them
+
+    page.get_by_role("link", name="Raters compared").click()
+    expect(page.get_by_text("CD and AB agree on single crackles with F1 0.00")).to_be_visible()
+    page.get_by_role("link", name="2 disagreements to settle").click()
+    expect(page.locator(".counts")).to_contain_text("2 disagreements to decide")
+    press(page, "nx")
+    expect(page.get_by_text("CD: coarse crackle; AB: nothing.")).to_be_visible()
+    press(page, "ad")
+    expect(page.locator(".counts")).to_contain_text("finished")
+    saved(page)
+    agreed = store.labels.find(recording.id, CONSENSUS, "Consensus")
+    assert [(x.start_s, x.origin) for x in store.labels.labels(agreed.id)] == [
+        (3.456789, "adjudicated")
+    ]

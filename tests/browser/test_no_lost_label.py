@@ -1,0 +1,93 @@
+"""Edits are nudges, so each one's place in the order shows in the time it stores."""
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.browser.editing import crackling_recording, open_editor, press, ready, saved, set_of
+
+NUDGE_S = 0.00025
+
+
+@pytest.fixture
+def recording(store):
+    return crackling_recording(store)
+
+
+def stored_steps(store, recording, rater="AB"):
+    """For each label, its distance in nudges from where it began, after each of its edits."""
+    times_s = {}
+    for edit in store.labels.history(set_of(store, recording, rater)):
+        for key, entry in edit.changes.items():
+            times_s.setdefault(key, []).append(entry["start_s"])
+    return [[round((t - times[0]) / NUDGE_S) for t in times] for times in times_s.values()]
+
+
+def begin(page, skip=0):
+    press(page, ["n"] * (1 + skip) + ["a", "ArrowLeft"])
+
+
+def test_200_quick_edits_are_all_stored_in_order(server, page, store, recording):
+    begin(open_editor(page, server.start(), recording))
+    press(page, "." * 200, apart_ms=30)
+    saved(page)
+    assert stored_steps(store, recording) == [list(range(201))]
+
+
+def test_edits_around_a_refresh_a_dropped_connection_and_a_killed_server(
+    server, page, store, recording
+):
+    line = {"up": True, "ends": []}
+
+    def connect(browser_end):
+        if line["up"]:
+            line["ends"] = [browser_end, browser_end.connect_to_server()]
+        else:
+            browser_end.close()
+
+    page.route_web_socket("**/_stcore/stream", connect)
+    begin(open_editor(page, server.start(), recording))
+    press(page, "." * 20)
+    page.reload()
+    press(ready(page), ["ArrowRight", *"." * 20])
+
+    line["up"] = False
+    for end in line["ends"]:
+        end.close()
+    press(page, "." * 20)
+    expect(page.locator(".saving")).to_contain_text("Offline")
+    line["up"] = True
+    saved(page)
+    assert stored_steps(store, recording) == [list(range(61))]
+
+    press(page, "." * 10)
+    server.kill()
+    press(page, "." * 10)
+    expect(page.locator(".saving")).to_contain_text("Offline")
+    server.start()
+    saved(page)
+    assert stored_steps(store, recording) == [list(range(81))]
+
+    server.kill()
+    press(page, "." * 10)
+    later = page.context.new_page()
+    page.close()
+    saved(open_editor(later, server.start(), recording))
+    assert stored_steps(store, recording) == [list(range(91))]
+
+
+def test_two_raters_at_once_and_one_rater_in_two_tabs(server, new_page, store, recording):
+    first = open_editor(new_page(), server.start(), recording)
+    other_rater = open_editor(new_page(), server, recording, "CD")
+    second = open_editor(first.context.new_page(), server, recording)
+    pages = (first, other_rater, second)
+    for page, skip in zip(pages, (0, 0, 5), strict=True):
+        begin(page, skip)
+    for _ in range(30):
+        for page in pages:
+            press(page, ".")
+    for page in pages:
+        saved(page)
+    assert stored_steps(store, recording) == [list(range(31))] * 2
+    assert stored_steps(store, recording, "CD") == [list(range(31))]
+    for page in (first, second):
+        expect(page.locator(".counts")).to_contain_text("2 crackles labelled")
