@@ -9,12 +9,13 @@ from analysis.breathing.reference import Reference
 from analysis.crackles.bench import crackle_bench
 from analysis.crackles.scenarios import Healthy
 from analysis.errors import InputError
+from analysis.findings import Analysis
 from analysis.io.audio import read_audio
 from analysis.io.labels import read_labels, write_labels
 from analysis.io.reference import read_reference
 from analysis.io.settings_file import read_settings
 from analysis.labels import Label
-from analysis.pipeline import Analysis, analyze
+from analysis.pipeline import analyze
 from analysis.settings import Settings
 from analysis.signals import Signal
 

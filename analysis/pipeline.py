@@ -5,65 +5,36 @@ from __future__ import annotations
 import math
 import threading
 from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import compress
 from typing import Any, TypeVar
 
 from analysis.breathing.alignment import align
 from analysis.breathing.comparison import Comparison, compare
-from analysis.breathing.cycle import sound_rate
+from analysis.breathing.cycle import cycle_rate
+from analysis.breathing.directions import estimate_directions
+from analysis.breathing.doubts import Doubt, doubts_about
 from analysis.breathing.entropy import shannon_entropy
-from analysis.breathing.onsets import Onsets, find_onsets
-from analysis.breathing.phases import SITES, Phase, name_by_loudness
-from analysis.breathing.rate import Rate
+from analysis.breathing.onsets import Onsets, find_onsets, split_whole_breaths
+from analysis.breathing.periodicity import band_levels
+from analysis.breathing.phases import SITES, Phase, overlaid
+from analysis.breathing.rate import Rate, peak_rate
 from analysis.breathing.reference import Reference, breathing_from
 from analysis.crackles.detectors import detector_of, threshold_of
-from analysis.crackles.marks import Crackle, Detection, Scored
+from analysis.crackles.marks import Detection, Scored
 from analysis.crackles.measure import measure, measuring_sound
 from analysis.crackles.timing import placed
 from analysis.errors import InputError
+from analysis.findings import Analysis
 from analysis.fractal import blanket_dimension
 from analysis.learned.front import Heard, hear
-from analysis.quality import Flaw, find_flaws, quality_warnings
+from analysis.quality import CLIPPING, Flaw, find_flaws, quality_warnings
 from analysis.settings import Settings
 from analysis.signals import Signal, band_pass, check_sound, resample, usable_band
 from analysis.wheezes import Wheeze, mark_wheezes, wheeze_confidence
 
 T = TypeVar("T")
 _IMPLAUSIBLE_MARKS_PER_S = 40
-
-
-@dataclass(frozen=True)
-class Analysis:
-    """What was found. `phases` and `rate` come from the sound alone, whatever the reference."""
-
-    settings: Settings
-    site: str | None
-    sound: Signal
-    filtered: Signal
-    band_hz: tuple[float, float]
-    entropy: Signal
-    onsets: Onsets
-    phases: tuple[Phase, ...]
-    rate: Rate
-    crackles: tuple[Crackle, ...]
-    crackle_candidates: tuple[Crackle, ...]
-    wheezes: tuple[Wheeze, ...]
-    flaws: tuple[Flaw, ...]
-    reference: Comparison | None
-    warnings: tuple[str, ...]
-
-    @property
-    def best_phases(self) -> tuple[Phase, ...]:
-        """The reference's phases if there is one, else those estimated from the sound."""
-        return self.reference.phases if self.reference else self.phases
-
-    @property
-    def breaths(self) -> float | None:
-        """How many breaths the recording holds: its breathing time at its rate."""
-        bpm = (self.reference and self.reference.rate.bpm) or self.rate.bpm
-        breathing_s = self.sound.duration_s - sum(p.duration_s for p in self.onsets.pauses)
-        return bpm * breathing_s / 60 if bpm else None
 
 
 class Analyzer:
@@ -82,40 +53,58 @@ class Analyzer:
         site: str | None = None,
         reference: Reference | None = None,
         offset_s: float | None = None,
+        labelled: Sequence[Phase] = (),
     ) -> Analysis:
-        settings = settings or Settings()
+        """`labelled` are phases that a person gave; they outrank all others."""
+        given = settings = settings or Settings()
+        if site == "chest":
+            settings = settings.with_value("sound.low_hz", settings.sound.chest_low_hz)
         if site is not None and site not in SITES:
             raise InputError(f"site must be one of {', '.join(SITES)}; got {site!r}.")
-        entropy, onsets = self.entropy(settings), self.onsets(settings)
-        rate = self.rate(settings, site)
-        if site == "chest":
-            phases = name_by_loudness(onsets.segments, entropy)
-        else:
-            phases = tuple(Phase(span.start_s, span.end_s) for span in onsets.segments)
-        detection = self.crackles(settings)
-        comparison = self._compare(reference, offset_s, rate, settings) if reference else None
-        best_phases = comparison.phases if comparison else phases
-        flaws = self._step("flaws", None, lambda: find_flaws(self.sound))
+        entropy, onsets, rate = (
+            self.entropy(settings),
+            self.onsets(settings, site),
+            self.rate(settings, site),
+        )
+        detection, wheezes, flaws = self.crackles(settings), self.wheezes(settings), self.flaws()
+        noisy = [flaw for flaw in flaws if flaw.kind != CLIPPING]
+        phases = self._step(
+            "directions",
+            (onsets, site, wheezes, rate.bpm),
+            lambda: estimate_directions(
+                onsets.segments, entropy, site=site, bpm=rate.bpm, spoilt=noisy, wheezes=wheezes
+            ),
+        )
+        phases = best = self._measured("sound", phases, settings)
+        comparison = None
+        doubts: tuple[Doubt, ...] = ()
+        if reference:
+            comparison, doubts = self._compare(reference, offset_s, site, settings)
+            best = comparison.phases
+        if labelled:
+            best = self._measured("best", overlaid(best, labelled), settings)
         return Analysis(
-            settings=settings,
+            settings=given,
             site=site,
             sound=self.sound,
             filtered=self.filtered(settings),
             band_hz=self._band(settings),
             entropy=entropy,
             onsets=onsets,
-            phases=self._measured("sound", phases, settings),
+            phases=phases,
+            best_phases=best,
             rate=rate,
-            crackles=placed(detection.crackles, best_phases),
-            crackle_candidates=placed(detection.candidates, best_phases),
-            wheezes=self.wheezes(settings),
+            crackles=placed(detection.crackles, best),
+            crackle_candidates=placed(detection.candidates, best),
+            wheezes=wheezes,
             flaws=flaws,
             reference=comparison,
+            doubts=doubts,
             warnings=(
                 *quality_warnings(flaws, self.sound),
                 *self._warnings(settings, rate, detection),
                 *(reference.warnings if reference else ()),
-                *(comparison.warnings if comparison else ()),
+                *(doubt.message for doubt in doubts),
             ),
         )
 
@@ -133,21 +122,39 @@ class Analyzer:
             lambda: shannon_entropy(self.filtered(settings), settings=settings.entropy),
         )
 
-    def onsets(self, settings: Settings) -> Onsets:
+    def dips(self, settings: Settings) -> Onsets:
         entropy = self.entropy(settings)
         return self._step(
-            "onsets",
+            "dips",
             (entropy, settings.onsets),
             lambda: find_onsets(entropy, settings=settings.onsets),
         )
 
-    def rate(self, settings: Settings, site: str | None) -> Rate:
-        entropy, onsets = self.entropy(settings), self.onsets(settings)
+    def onsets(self, settings: Settings, site: str | None) -> Onsets:
+        dips, bpm = self.dips(settings), self.rate(settings, site).bpm
+        if bpm is None or settings.onsets.placement != "valley":
+            return dips
         return self._step(
-            "rate",
-            (onsets, site, settings.rate),
-            lambda: sound_rate(self.sound, entropy, onsets, site=site, settings=settings.rate),
+            "onsets",
+            (dips, bpm),
+            lambda: split_whole_breaths(dips, self.entropy(settings), breath_s=60 / bpm),
         )
+
+    def rate(self, settings: Settings, site: str | None) -> Rate:
+        entropy, dips = self.entropy(settings), self.dips(settings)
+
+        def work() -> Rate:
+            if settings.rate.rule == "cycle":
+                levels = self._step("band levels", None, lambda: band_levels(self.sound))
+                return cycle_rate(levels, entropy, dips, site=site, settings=settings.rate)
+            if not dips.segments:
+                return Rate(None, why_not="no breath phases are heard in it")
+            return peak_rate(entropy, swings=2, pauses=dips.pauses, settings=settings.rate)
+
+        return self._step("rate", (dips, site, settings.rate), work)
+
+    def flaws(self) -> tuple[Flaw, ...]:
+        return self._step("flaws", None, lambda: find_flaws(self.sound))
 
     def scores(self, settings: Settings) -> Scored:
         detector = detector_of(settings)
@@ -185,8 +192,8 @@ class Analyzer:
         return mark_wheezes(confidence, heard, settings=settings.wheezes)
 
     def _compare(
-        self, reference: Reference, offset_s: float | None, rate: Rate, settings: Settings
-    ) -> Comparison:
+        self, reference: Reference, offset_s: float | None, site: str | None, settings: Settings
+    ) -> tuple[Comparison, tuple[Doubt, ...]]:
         if offset_s is not None and not math.isfinite(offset_s):
             raise InputError(f"The offset must be a number of seconds; got {offset_s}.")
         entropy, limit_s = self.entropy(settings), settings.reference.max_offset_s
@@ -208,12 +215,18 @@ class Analyzer:
             breathing,
             offset=offset,
             entropy=entropy,
-            onsets_s=self.onsets(settings).times_s,
-            rate=rate,
+            onsets_s=self.onsets(settings, site).times_s,
+            rate=self.rate(settings, site),
             duration_s=self.sound.duration_s,
             settings=settings,
         )
-        return replace(comparison, phases=self._measured("reference", comparison.phases, settings))
+        doubts = self._step(
+            "doubts",
+            (breathing.flow, entropy, offset),
+            lambda: tuple(doubts_about(reference, comparison, entropy, settings.reference)),
+        )
+        phases = self._measured("reference", comparison.phases, settings)
+        return replace(comparison, phases=phases), doubts
 
     def _measured(
         self, whose: str, phases: Sequence[Phase], settings: Settings

@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from analysis import InputError
 from analysis.io.labels import holds_labels, read_labels
 from analysis.io.source import Source, load
+from analysis.io.video import is_video
 from analysis.labels import labelled_breaths
 from lungscope.places import dashboard_folder
 from lungscope.workspace import Workspace
@@ -45,8 +46,10 @@ def add_sample(workspace: Workspace, sample: Sample) -> Recording:
     folder = dashboard_folder() / "sample_data"
     sound = load(folder / sample.sound)
     recording = workspace.recordings.add(sound, site=sample.site, simulated=True)
-    if sample.reference and recording.reference is None:
-        workspace.recordings.add_reference(recording.id, load(folder / sample.reference))
+    if not recording.references:
+        files = [load(folder / sample.reference)] if sample.reference else []
+        for file in files + [sound] * is_video(sound):
+            workspace.recordings.add_reference(recording.id, file)
     return recording
 
 
@@ -54,15 +57,20 @@ def add_uploads(workspace: Workspace, files: Sequence[Source], *, site: str | No
     """Add sounds, and give each reference or label file to the only sound or to its namesake."""
     intake = Intake()
     companions = [file for file in files if file.name.lower().endswith(_COMPANION_ENDINGS)]
+    videos = [file for file in files if is_video(file)]
+    if len(files) > len(companions) + len(videos):  # sounds came too, so the videos go with them
+        companions += videos
     for file in (file for file in files if file not in companions):
         try:
             intake.added.append(workspace.recordings.add(file, site=site))
+            if file in videos:
+                workspace.recordings.add_reference(intake.added[-1].id, file)
         except InputError as error:
             intake.problems.append(str(error))
     for file in companions:
         try:
             recording = _owner(file, intake.added, workspace)
-            if holds_labels(file):
+            if file not in videos and holds_labels(file):
                 import_labels(workspace, recording, file)
             else:
                 workspace.recordings.add_reference(recording.id, file)

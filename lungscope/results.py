@@ -32,13 +32,15 @@ def as_result(found: Analysis, *, file: str, sha256: str, warnings: Iterable[str
         "warnings": [*warnings, *found.warnings],
         "crackles": _rows(found.crackles),
         "crackle_candidates": _rows(found.crackle_candidates),
-        "crackles_per_breath": crackles_per_breath(found.crackles, found.breaths),
+        "crackles_per_breath": crackles_per_breath(found.crackles, found.breath_count),
         "wheezes": _rows(found.wheezes),
         "quality": _rows(found.flaws),
         "onsets_s": found.onsets.times_s.tolist(),
-        "pauses": _rows(found.onsets.pauses),
+        "pauses": _rows(found.pauses),
+        "breaths": _rows(found.breaths),
         "phases": _rows(found.phases),
         "rate_bpm": found.rate.bpm,
+        "rate_confidence": found.rate.confidence,
         "reference": _reference(found.reference) if found.reference else None,
     }
 

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from functools import lru_cache
+from collections.abc import Hashable
+from dataclasses import dataclass, replace
+from functools import lru_cache, partial
 
 from analysis import Analysis, InputError, Reference, Signal, read_audio
+from analysis.breathing.video import Region
 from analysis.io.audio import Audio
 from analysis.io.reference import ReferenceFile, open_reference
 from analysis.pipeline import Analyzer
+from lungscope.labelling.phases import labelled_phases
 from lungscope.results import Result, as_result
 from lungscope.workspace import Workspace
 from lungscope.workspace.recordings import settings_of
@@ -39,22 +42,37 @@ class Review:
         )
 
 
-def review(workspace: Workspace, recording: Recording) -> Review:
+def review(workspace: Workspace, recording: Recording, *, blind_rater: str | None = None) -> Review:
+    """For a `blind_rater`, even one with an empty name, nothing that others found is included."""
     audio, analyzer = _opened(workspace, recording.sha256, recording.name)
-    settings, stored, problem = settings_of(recording), recording.reference, None
-    if stored:
+    labelled = labelled_phases(workspace, recording.id, only_by=blind_rater)
+    run = partial(analyzer.run, settings_of(recording), site=recording.site, labelled=labelled)
+    found = problem = None
+    if stored := recording.reference:
         try:
-            file = reference_file(workspace, stored)
-            reference = _selected(
-                file, stored.channel, stored.kind, stored.rate_hz, stored.block, stored.invert
-            )
-            found = analyzer.run(
-                settings, site=recording.site, reference=reference, offset_s=stored.offset_s
-            )
-            return Review(recording, audio, analyzer, found)
+            found = run(reference=stored_reference(workspace, stored), offset_s=stored.offset_s)
         except InputError as error:
             problem = str(error)
-    return Review(recording, audio, analyzer, analyzer.run(settings, site=recording.site), problem)
+    found = found or run()
+    if blind_rater is not None:
+        found = replace(found, crackles=(), crackle_candidates=(), wheezes=())
+    return Review(recording, audio, analyzer, found, problem, blind=blind_rater is not None)
+
+
+def version_of(workspace: Workspace, recording: Recording) -> Hashable:
+    """Changes whenever the recording's review would, so that summaries of it can be remembered."""
+    stored = recording.reference
+    reference = stored and (stored.id, stored.reading, stored.offset_s)
+    return (
+        settings_of(recording),
+        recording.site,
+        reference,
+        labelled_phases(workspace, recording.id),
+    )
+
+
+def stored_reference(workspace: Workspace, stored: StoredReference) -> Reference:
+    return _selected(reference_file(workspace, stored), *stored.reading)
 
 
 def stored_sound(workspace: Workspace, recording: Recording) -> Signal:
@@ -85,5 +103,13 @@ def _selected(
     rate_hz: float | None,
     block: int | None,
     invert: bool,
+    region: tuple[float, ...] | None,
 ) -> Reference:
-    return file.select(channel=channel, kind=kind, rate_hz=rate_hz, block=block, invert=invert)
+    return file.select(
+        channel=channel,
+        kind=kind,
+        rate_hz=rate_hz,
+        block=block,
+        invert=invert,
+        region=Region(*region) if region else None,
+    )

@@ -14,7 +14,7 @@ with page("Crackles and wheezes") as store:
         f"{crackle_headline(review.found)}  \n"
         f":small[These are a detector's suggestions, not yet reviewed. {phase_source(review)}]"
     )
-    show_warnings(review)
+    show_warnings(store, review)
     show_crackles(review)
     show_wheezes_and_flaws(review.found)
     settings_panel(store, review.recording, ["crackles", "wheezes", "tvar"])

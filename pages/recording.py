@@ -12,7 +12,7 @@ from lungscope.ui.shell import chosen_review, page
 with page("Phonopneumogram") as store:
     review = chosen_review(store, sample="late_fine_crackles")
     st.markdown(f"{headline(review)}  \n:small[{phase_source(review)}]")
-    show_warnings(review)
+    show_warnings(store, review)
     show_phonopneumogram(store, review)
     left, right = st.columns(2, gap="large")
     with left:

@@ -10,7 +10,7 @@ from lungscope.ui.shell import chosen_review, offer_sample, page
 
 with page("Sound against reference") as store:
     review = chosen_review(store, sample="manoeuvre")
-    show_warnings(review)
+    show_warnings(store, review)
     with st.container():
         if comparison := review.found.reference:
             st.markdown(phase_source(review))

@@ -7,7 +7,7 @@ from lungscope.ui.search_view import show_search
 from lungscope.ui.settings import named_settings, settings_panel
 from lungscope.ui.shell import chosen_review, page, stop_if_blind
 
-with page("Tune a detector") as store:
+with page("Tune crackle detection") as store:
     review = chosen_review(store, sample="early_coarse_crackles")
     stop_if_blind(review)
     by_hand, search = st.tabs(["Side by side", "Grid search"], key="tuning tab", on_change="rerun")

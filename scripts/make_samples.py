@@ -11,11 +11,16 @@ import numpy as np
 import soundfile
 
 from analysis.simulate.cases import Case, all_cases
+from analysis.simulate.video import chest_video
 
 
 def write_case(case: Case, folder: Path) -> dict[str, str | None]:
     stem = f"simulated_{case.key}"
-    soundfile.write(folder / f"{stem}.flac", case.sound.values, round(case.sound.rate_hz))
+    sound = folder / f"{stem}.{'mp4' if case.filmed else 'flac'}"
+    if case.filmed:
+        sound.write_bytes(chest_video(case.pattern, sound=case.sound, rotation=90))
+    else:
+        soundfile.write(sound, case.sound.values, round(case.sound.rate_hz))
     truth = {
         "simulated": True,
         "offset_s": case.offset_s,
@@ -31,7 +36,7 @@ def write_case(case: Case, folder: Path) -> dict[str, str | None]:
         "title": case.title,
         "description": case.description,
         "site": case.site,
-        "sound": f"{stem}.flac",
+        "sound": sound.name,
         "reference": None if case.offset_s is None else f"{stem}.flow.csv",
     }
 

@@ -32,7 +32,7 @@ def main() -> None:
     parser.add_argument("--weights", type=Path, help="score these weights on breaths, and no more")
     options = parser.parse_args()
     check = read_corpus(options.data, fold="check")
-    for path in sorted((options.weights or WEIGHTS_FOLDER).glob("*.npz")):
+    for path in sorted((options.weights or WEIGHTS_FOLDER).glob("*es.npz")):
         networks = load_networks(path)
         print(with_intervals((breath_scores(e, path.stem, networks) for e in check), path.stem))
     if options.weights:

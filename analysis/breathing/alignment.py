@@ -32,7 +32,7 @@ def align(flow: Signal, entropy: Signal, *, max_offset_s: float) -> Alignment:
     """The offset at which entropy follows |flow| best, over as much time as possible."""
     sound = resample_slow(entropy, _RATE_HZ)
     reference = resample_slow(flow.with_values(np.abs(flow.values)), _RATE_HZ)
-    correlation, overlap = _sliding_correlation(_audible(sound.values), reference.values)
+    correlation, overlap = sliding_correlation(_audible(sound.values), reference.values)
     lags = sps.correlation_lags(len(sound), len(reference))
     offsets_s = lags / _RATE_HZ + sound.start_s - reference.start_s
     share = overlap / overlap.max()
@@ -71,7 +71,7 @@ def _audible(entropy: Floats) -> Floats:
     return np.maximum(entropy, np.percentile(heard, 1)) if len(heard) else entropy
 
 
-def _sliding_correlation(a: Floats, b: Floats) -> tuple[Floats, Floats]:
+def sliding_correlation(a: Floats, b: Floats) -> tuple[Floats, Floats]:
     """Pearson's r over the shared samples at every lag, and how many they are."""
 
     def summed(x: Floats, y: Floats) -> Floats:

@@ -14,7 +14,6 @@ from analysis.breathing.reference import Breathing
 from analysis.settings import Settings
 from analysis.signals import Floats, Signal, Span
 
-POOR_CORRELATION = 0.4
 _EDGE_S = 0.2  # an onset this close to either signal's end cannot be seen in it
 
 
@@ -41,20 +40,6 @@ class Comparison:
     onsets: Matches
     rates: RatePairs
 
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        if self.correlation < POOR_CORRELATION:
-            return (
-                f"The reference does not fit the sound well (r = {self.correlation:.2f}). Check "
-                "that both were recorded together, and the channel, rate and offset.",
-            )
-        if self.alignment and self.alignment.rival_offset_s is not None:
-            return (
-                f"The alignment is uncertain: an offset of {self.alignment.rival_offset_s:.2f} s "
-                f"fits almost as well as {self.offset_s:.2f} s.",
-            )
-        return ()
-
 
 def compare(
     breathing: Breathing,
@@ -73,7 +58,9 @@ def compare(
     correlation = flow_correlation(breathing.flow, entropy)
     shared = Span(max(0.0, breathing.flow.start_s), min(duration_s, breathing.flow.end_s))
     volume = breathing.volume.between(shared.start_s, shared.end_s)
-    true_rate = peak_rate(volume, swings=1, pauses=breathing.pauses, settings=settings.rate)
+    true_rate = peak_rate(
+        volume, swings=1, pauses=(*breathing.pauses, *breathing.gaps), settings=settings.rate
+    )
     matches = match_events(breathing.onsets_s, onsets_s, tolerance_s=settings.onsets.tolerance_s)
     return Comparison(
         breathing=breathing,
@@ -84,14 +71,16 @@ def compare(
         rate=true_rate,
         onsets=replace(
             matches,
-            missed_s=_visible(matches.missed_s, shared),
-            extra_s=_visible(matches.extra_s, shared),
+            missed_s=_visible(matches.missed_s, shared, ()),
+            extra_s=_visible(matches.extra_s, shared, breathing.gaps),
         ),
-        rates=_rate_pairs(true_rate, rate, settings.rate.window_s),
+        rates=_rate_pairs(true_rate, rate, true_rate.window_s),
     )
 
 
-def _visible(times_s: Floats, shared: Span) -> Floats:
+def _visible(times_s: Floats, shared: Span, gaps: tuple[Span, ...]) -> Floats:
+    for gap in gaps:
+        times_s = times_s[(times_s < gap.start_s - _EDGE_S) | (times_s > gap.end_s + _EDGE_S)]
     return times_s[(times_s > shared.start_s + _EDGE_S) & (times_s < shared.end_s - _EDGE_S)]
 
 

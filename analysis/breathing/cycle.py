@@ -1,79 +1,94 @@
-"""The length of a breath as the time after which the sound repeats itself.
+"""The rate from sound alone: a fitted model picks the time after which the sound repeats.
 
 Unlike halving the entropy's frequency, this does not need both phases to be heard.
 """
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from dataclasses import replace
+from functools import cache
 
 import numpy as np
-from scipy import ndimage
-from scipy import signal as sps
+from scipy.special import softmax
 
 from analysis.breathing.onsets import Onsets
-from analysis.breathing.rate import LEAST_BREATHS, Rate, peak_rate, rate_near
+from analysis.breathing.periodicity import LEVEL_RATE_HZ, Periodicity, periodicity
+from analysis.breathing.rate import Rate, rate_near
+from analysis.learned.networks import WEIGHTS_FOLDER, Network, load_networks
 from analysis.settings.breathing import RateSettings
-from analysis.signals import Floats, Signal, Span, covered, highest_usable_hz, resample
+from analysis.signals import Floats, Signal
 
-_BAND_EDGES_HZ = (100, 200, 400, 800, 1600)
-_SOUND_RATE_HZ, _HOP = 4000, 200
+_STRETCH_S = 60.0  # longer recordings are judged in stretches of about this length
+_NEAR = 3  # candidates to each side that count as the same rate: 7.5%
+_ONE_PHASE = 0.8
+_LEAST_AUDIBLE_S = 2.0
 
 
-def sound_rate(
-    sound: Signal, entropy: Signal, onsets: Onsets, *, site: str | None, settings: RateSettings
-) -> Rate:
-    """The rate from the sound alone.
-
-    Where both phases are plainly heard, as at the trachea, the published rule follows uneven
-    breathing better. It is trusted when it agrees with the spacing of the onsets.
-    """
-    if not onsets.segments:
-        return Rate(None, why_not="no breath phases are heard in it")
-    halved = peak_rate(entropy, swings=2, pauses=onsets.pauses, settings=settings)
-    if settings.rule == "half_peak":
-        return halved
-    cycles_s = onsets.times_s[2:] - onsets.times_s[:-2]
-    confirmed = (
-        halved.bpm is not None
-        and len(cycles_s) >= 4
-        and np.mean(np.abs(cycles_s * halved.bpm / 60 - 1) < 0.3) >= 0.75
-    )
-    if confirmed and site == "trachea":
-        return halved
-    repeated = cycle_rate(sound, entropy, pauses=onsets.pauses, settings=settings)
-    return halved if confirmed and site is None and repeated.bpm is None else repeated
+@cache
+def shipped_networks() -> tuple[Network, ...]:
+    return load_networks(WEIGHTS_FOLDER / "rate.npz")
 
 
 def cycle_rate(
-    sound: Signal, entropy: Signal, *, pauses: Sequence[Span], settings: RateSettings
+    levels: Floats, entropy: Signal, onsets: Onsets, *, site: str | None, settings: RateSettings
 ) -> Rate:
-    """The rate from the autocorrelation of band levels, followed over time on the entropy."""
-    levels = _band_levels(sound)
-    clock = Signal(levels[0], _SOUND_RATE_HZ / _HOP)
-    breathing = np.flatnonzero(~covered(pauses, clock=clock))
-    levels = levels[:, breathing[0] : breathing[-1] + 1] if len(breathing) else levels[:, :1]
-    count = levels.shape[1]
-    levels = levels - levels.mean(axis=1, keepdims=True)
-    likeness = np.sum([sps.correlate(band, band)[count - 1 :] for band in levels], axis=0)
-    lags, _ = sps.find_peaks(likeness)
-    bpm = 60 * clock.rate_hz / lags
-    lags = lags[(bpm >= settings.min_bpm) & (bpm <= settings.max_bpm)]
-    lags = lags[lags * LEAST_BREATHS <= count]
-    if not len(lags) or likeness[lags].max() < settings.min_regularity * likeness[0]:
-        return Rate(None, why_not="it shows no regular breathing")
-    found = 60 * clock.rate_hz / lags[likeness[lags].argmax()]
-    over_time = rate_near(found, entropy, harmonics=(1, 2), pauses=pauses, settings=settings)
-    return Rate(float(found), over_time.track)
-
-
-def _band_levels(sound: Signal) -> Floats:
-    samples = resample(sound, _SOUND_RATE_HZ).values
-    frequencies, _, power = sps.spectrogram(samples, _SOUND_RATE_HZ, "hann", 2 * _HOP, _HOP)
-    bands = [
-        power[(frequencies >= low) & (frequencies < 2 * low)].sum(axis=0)
-        for low in _BAND_EDGES_HZ[:-1]
-        if 2 * low <= highest_usable_hz(sound.rate_hz)
+    """`levels` are from `band_levels`. The rate is the median over the stretches that give one."""
+    pauses = onsets.pauses
+    first_s = next((p.end_s for p in pauses if p.start_s <= entropy.start_s), 0.0)
+    last_s = next((p.start_s for p in pauses if p.end_s >= entropy.end_s), entropy.end_s)
+    edges_s = np.linspace(
+        first_s, max(first_s, last_s), max(1, round((last_s - first_s) / _STRETCH_S)) + 1
+    )
+    edges = np.round(edges_s * LEVEL_RATE_HZ).astype(int)
+    judged = [_judged(part, settings) for part in np.split(levels, edges, axis=1)[1:-1]]
+    bpms, confidences = np.array(judged).T
+    sure = np.isfinite(bpms) & (confidences >= settings.min_confidence)
+    if sure.mean() < 0.5:
+        short = not confidences.any() and last_s - first_s < 2 * 60 / settings.min_bpm
+        why = (
+            "it holds too few breaths" if short else "no steady rhythm of breathing is heard in it"
+        )
+        return Rate(None, why_not=why, confidence=float(confidences.mean()))
+    if site == "trachea" and len(onsets.times_s) > 4:
+        # Both phases are heard there, so a rhythm with one onset in each cycle is that of phases.
+        phase_s = np.median(np.diff(onsets.times_s))
+        bpms = np.where(phase_s * bpms / 60 > _ONE_PHASE, bpms / 2, bpms)
+    bpm = float(np.median(bpms[sure]))
+    expected = Signal(np.where(sure, bpms, np.nan), len(bpms) / (last_s - first_s), first_s)
+    long_pauses = [
+        pause
+        for pause in pauses
+        if pause.duration_s > 60 / bpm or not first_s < pause.start_s < last_s
     ]
-    levels = np.array([np.log(band + 1e-4 * band.mean() + 1e-30) for band in bands])
-    return np.asarray(ndimage.median_filter(levels, (1, 5)))
+    over_time = rate_near(
+        expected, entropy, harmonics=(1, 2), pauses=long_pauses, settings=settings
+    )
+    return replace(over_time, bpm=bpm, confidence=float(confidences[sure].mean()))
+
+
+def _judged(levels: Floats, settings: RateSettings) -> tuple[float, float]:
+    """The likeliest rate and the chance that it is right."""
+    found = None
+    if levels.shape[1] >= _LEAST_AUDIBLE_S * LEVEL_RATE_HZ:
+        found = periodicity(levels, min_bpm=settings.min_bpm, max_bpm=settings.max_bpm)
+    if found is None:
+        return np.nan, 0.0
+    logits = [np.append(network.rates(found.features), 0) for network in shipped_networks()]
+    chances = softmax(logits, axis=1).mean(axis=0)[:-1]
+    summed = np.convolve(np.pad(chances, _NEAR), np.ones(2 * _NEAR + 1), "valid")
+    best = int(summed.argmax())
+    near = slice(max(0, best - _NEAR), best + _NEAR + 1)
+    rough_bpm = np.exp(np.average(np.log(found.rates_bpm[near]), weights=chances[near] + 1e-12))
+    return _placed(found, float(rough_bpm)), float(summed[best])
+
+
+def _placed(found: Periodicity, rough_bpm: float) -> float:
+    """The rate near `rough_bpm` at which the sound is most alike over one to three breaths."""
+    rates_bpm = rough_bpm * np.linspace(0.95, 1.05, 101)
+    lags_s = 60 / rates_bpm[:, None] * np.arange(1, 4)
+    usable = lags_s.max(axis=0) < 0.6 * found.likeness.duration_s
+    likeness = np.interp(lags_s[:, usable], found.likeness.times_s, found.likeness.values).sum(
+        axis=1
+    )
+    best = int(likeness.argmax())
+    return float(rates_bpm[best]) if 0 < best < len(rates_bpm) - 1 else rough_bpm

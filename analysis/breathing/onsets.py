@@ -20,6 +20,7 @@ _TRANSIENT_S = 0.15  # heart sounds and knocks are over sooner, and do not end a
 _LEAST_SWING = 0.2  # nats; steady noise swings by less, breathing by more
 _SPLINE_STEP_S = 0.001
 _PLACEMENT_LOW_PASS_HZ = 8.0
+_WHOLE_BREATH, _FADED = (0.8, 1.3), 0.55
 _VALLEY_SHARE = 0.25
 _UNHEARD_S = 0.15  # flow starts about this long before its sound leaves the background
 
@@ -54,6 +55,27 @@ def find_onsets(entropy: Signal, *, settings: OnsetSettings) -> Onsets:
         times_s += [stretch.start_s] * follows_pause + inner
         segments += [Span(*ends) for ends in pairwise([stretch.start_s, *inner, stretch.end_s])]
     return Onsets(np.array(times_s), tuple(segments) if times_s else (), pauses)
+
+
+def split_whole_breaths(onsets: Onsets, entropy: Signal, *, breath_s: float) -> Onsets:
+    """Cut segments as long as a breath where their loud part ends.
+
+    On the chest, inspiration often fades into a quiet expiration with no dip between them.
+    """
+    steady, segments = low_pass(_without_transients(entropy), 3.0, order=2), []
+    for span in onsets.segments:
+        part = steady.between(span.start_s, span.end_s)
+        cut_s = span.end_s
+        if _WHOLE_BREATH[0] < span.duration_s / breath_s < _WHOLE_BREATH[1]:
+            top = int(part.values.argmax())
+            faded = part.values[top:] < part.values.max() - _FADED * np.ptp(part.values)
+            cut_s = part.time(top + int(faded.argmax())) if faded.any() else cut_s
+        if min(cut_s - span.start_s, span.end_s - cut_s) > 0.2 * breath_s:
+            segments += [Span(span.start_s, cut_s), Span(cut_s, span.end_s)]
+        else:
+            segments.append(span)
+    times_s = np.array([span.start_s for span in segments if span.start_s > entropy.start_s])
+    return Onsets(times_s, tuple(segments), onsets.pauses)
 
 
 def _scaled(entropy: Signal) -> Signal | None:

@@ -1,59 +1,65 @@
-"""Breath phases, and what the sound alone can say of their direction."""
+"""Breath phases, where they come from, and the breaths they make up."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-import numpy as np
-
-from analysis.signals import Signal, Span
+from analysis.signals import Span
 
 INSPIRATION, EXPIRATION, UNKNOWN = "inspiration", "expiration", "unknown"
+SOUND, REFERENCE, LABEL = "sound", "reference", "label"  # sources, each outranking those before
 SITES = ("chest", "trachea")
-_CLEARLY_LOUDER = 0.35  # nats of entropy, which is 3 dB
+_SLIVER_S = 0.1
 
 
 @dataclass(frozen=True)
 class Phase(Span):
-    """One inspiration or expiration. Volume is known only from a reference in litres."""
+    """One inspiration or expiration. What was not measured is None."""
 
     phase: str = UNKNOWN
     volume_l: float | None = None
     fractal_dimension: float | None = None
+    source: str = SOUND
 
 
-def name_by_loudness(spans: Sequence[Span], entropy: Signal) -> tuple[Phase, ...]:
-    """Estimate directions for chest sound, where inspiration is normally the louder phase.
+def overlaid(phases: Sequence[Phase], over: Sequence[Phase]) -> tuple[Phase, ...]:
+    """`phases` with `over` laid on top in order. One that is mostly covered goes altogether."""
+    kept = list(phases)
+    for top in over:
+        remaining = []
+        for phase in kept:
+            shared_s = min(phase.end_s, top.end_s) - max(phase.start_s, top.start_s)
+            if shared_s <= 0:
+                remaining.append(phase)
+            elif abs(phase.start_s - top.start_s) + abs(phase.end_s - top.end_s) < 1e-4:
+                top = replace(top, volume_l=phase.volume_l)  # the same phase, renamed
+            elif shared_s < phase.duration_s / 2:
+                ends = (phase.start_s, top.start_s), (top.end_s, phase.end_s)
+                remaining += [
+                    replace(phase, start_s=start_s, end_s=end_s, volume_l=None)
+                    for start_s, end_s in ends
+                    if end_s - start_s > _SLIVER_S
+                ]
+        kept = [*remaining, top]
+    return tuple(sorted(kept, key=lambda phase: phase.start_s))
 
-    A phase is named only if it is clearly louder, or clearly quieter, than each phase it touches.
-    """
-    levels = [np.percentile(entropy.between(s.start_s, s.end_s).values, 75) for s in spans]
-    phases = []
-    for n, span in enumerate(spans):
-        excess = [
-            levels[n] - levels[other]
-            for other in (n - 1, n + 1)
-            if 0 <= other < len(spans)
-            and spans[min(n, other)].end_s == spans[max(n, other)].start_s
-        ]
-        phase = Phase(span.start_s, span.end_s)
-        if excess and min(excess) > _CLEARLY_LOUDER:
-            phase = replace(phase, phase=INSPIRATION)
-        elif excess and max(excess) < -_CLEARLY_LOUDER:
-            phase = replace(phase, phase=EXPIRATION)
-        phases.append(phase)
-    return tuple(phases)
+
+def grouped_breaths(phases: Sequence[Phase]) -> list[list[Phase]]:
+    """Each breath's phases: its inspirations, then its expirations. Unknown ones go in twos."""
+    breaths: list[list[Phase]] = []
+    for phase in phases:
+        last = breaths[-1][-1] if breaths else None
+        if last is None or phase.start_s - last.end_s > 2 * last.duration_s + 1:
+            starts = True
+        elif UNKNOWN in (phase.phase, last.phase):
+            starts = len(breaths[-1]) > 1 or phase.phase == INSPIRATION or last.phase == EXPIRATION
+        else:
+            starts = (last.phase, phase.phase) == (EXPIRATION, INSPIRATION)
+        breaths += [[]] * starts
+        breaths[-1].append(phase)
+    return breaths
 
 
 def whole_breaths(phases: Sequence[Phase]) -> list[Span]:
-    """Each phase with the one that follows it at once, unless that is an inspiration."""
-    breaths: list[Span] = []
-    open_breath = False
-    for phase in phases:
-        if open_breath and phase.phase != INSPIRATION and breaths[-1].end_s == phase.start_s:
-            breaths[-1], open_breath = Span(breaths[-1].start_s, phase.end_s), False
-        else:
-            breaths.append(Span(phase.start_s, phase.end_s))
-            open_breath = phase.phase != EXPIRATION
-    return breaths
+    return [Span(group[0].start_s, group[-1].end_s) for group in grouped_breaths(phases)]

@@ -10,14 +10,18 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from scipy import fft
 from scipy import signal as sps
 
 from analysis.settings.breathing import RateSettings
 from analysis.signals import Floats, Signal, Span, covered, resample_slow
+from analysis.spectra import Spectrogram, decibels
 
 _WELCH_SEGMENT_S = 20.0
 _MOST_PAUSE_IN_WINDOW = 0.25
 LEAST_BREATHS = 2
+_BREATHS_IN_WINDOW = 2.4
+_PICTURE_COLUMNS = 600
 
 
 @dataclass(frozen=True)
@@ -27,6 +31,9 @@ class Rate:
     bpm: float | None
     track: Signal | None = None
     why_not: str = ""
+    confidence: float | None = None
+    window_s: float = 0.0
+    picture: Spectrogram | None = None  # of the curve whose ridge the track is
 
 
 def main_frequency(curve: Signal, *, within_hz: tuple[float, float]) -> float:
@@ -51,39 +58,60 @@ def peak_rate(
     if len(breathing) >= slow.rate_hz:
         bpm = 60 * main_frequency(slow.with_values(breathing), within_hz=band_hz) / swings
         if len(breathing) / slow.rate_hz * bpm / 60 >= LEAST_BREATHS:
-            return rate_near(bpm, curve, harmonics=(swings,), pauses=pauses, settings=settings)
+            expected = Signal(np.array([bpm]), 1 / curve.duration_s, curve.start_s)
+            return rate_near(expected, curve, harmonics=(swings,), pauses=pauses, settings=settings)
     return Rate(None, why_not=f"it holds fewer than {LEAST_BREATHS} breaths")
 
 
 def rate_near(
-    bpm: float,
+    expected: Signal,
     curve: Signal,
     *,
     harmonics: Sequence[int],
     pauses: Sequence[Span],
     settings: RateSettings,
 ) -> Rate:
-    """Follow the rate around `bpm`, summing the power at the given multiples of it."""
+    """Follow the rate, summing the power at the given multiples of it.
+
+    Each sample of `expected` is the rate to search around until its next, or NaN for no search.
+    """
+    bpm = float(np.nanmedian(expected.values))
     slow = resample_slow(curve, settings.curve_rate_hz)
-    window = round(settings.window_s * slow.rate_hz)
+    window_s = settings.window_s
+    if settings.rule == "cycle":  # the published window cannot resolve slow breathing
+        window_s = max(window_s, round(_BREATHS_IN_WINDOW * 60 / bpm))
+    window = round(window_s * slow.rate_hz)
     if len(slow) < window:
-        return Rate(bpm)
+        return Rate(bpm, window_s=window_s)
     frames = sps.detrend(sliding_window_view(slow.values, window), axis=1)
     bins = max(settings.bins, window)
-    power = np.abs(np.fft.fft(frames * np.hamming(window), bins)) ** 2
+    power = np.abs(fft.fft(frames * np.hamming(window), bins)) ** 2
+    track = Signal(np.full(len(power), np.nan), slow.rate_hz, slow.time((window - 1) / 2))
     bpm_per_step = 60 * slow.rate_hz / bins / min(harmonics)
-    steps = np.arange(
-        max(1, int(bpm / settings.ridge_range / bpm_per_step)),
-        int(bpm * settings.ridge_range / bpm_per_step) + 2,
+    stretch = (
+        ((track.times_s - expected.start_s) * expected.rate_hz)
+        .astype(int)
+        .clip(0, len(expected) - 1)
     )
-    summed = np.sum([power[:, steps * h // min(harmonics) % bins] for h in harmonics], axis=0)
-    track = (steps[0] + _ridge(summed, interpolate=settings.interpolate)) * bpm_per_step
+    for n in np.flatnonzero(np.isfinite(expected.values)):
+        low, high = (
+            expected.values[n] * settings.ridge_range ** np.array([-1.0, 1.0]) / bpm_per_step
+        )
+        steps, rows = np.arange(max(1, int(low)), int(high) + 2), power[stretch == n]
+        summed = np.sum([rows[:, steps * h // min(harmonics) % bins] for h in harmonics], axis=0)
+        track.values[stretch == n] = (
+            steps[0] + _ridge(summed, interpolate=settings.interpolate)
+        ) * bpm_per_step
     paused = sliding_window_view(covered(pauses, clock=slow), window).mean(axis=1)
-    track[paused > _MOST_PAUSE_IN_WINDOW] = np.nan
-    if np.isnan(track).all():
-        return Rate(bpm)
-    over_time = Signal(track, slow.rate_hz, slow.time((window - 1) / 2))
-    return Rate(float(np.nanmedian(track)), over_time)
+    track.values[paused > _MOST_PAUSE_IN_WINDOW] = np.nan
+    if np.isnan(track.values).all():
+        return Rate(bpm, window_s=window_s)
+    columns = slice(None, None, -(-len(power) // _PICTURE_COLUMNS))
+    hz = fft.fftfreq(bins, 1 / slow.rate_hz)[: bins // 2]
+    picture = Spectrogram(
+        track.times_s[columns], hz, decibels(power[columns, : bins // 2].T / power.max())
+    )
+    return Rate(float(np.nanmedian(track.values)), track, window_s=window_s, picture=picture)
 
 
 def _ridge(power: Floats, *, interpolate: bool) -> Floats:

@@ -11,13 +11,12 @@ import soundfile
 from numpy.typing import NDArray
 
 from analysis.errors import InputError
+from analysis.io.media import open_media
 from analysis.io.source import Source, SourceLike, load
 from analysis.signals import Signal, check_sound
 
 MAX_DURATION_S = 2 * 3600
 _MAX_SAMPLES = 700_000_000  # over all channels: two hours of 48 kHz stereo
-# Playlists and concat scripts would make the decoder open other files or addresses.
-_CONTAINERS = "mov,mp4,m4a,3gp,aac,mp3,ogg,flac,wav,w64,aiff,caf,matroska,webm,amr,amrnb,amrwb,asf"
 _SIGNATURES = (b"RIFF", b"RIFX", b"RF64", b"fLaC", b"OggS", b"FORM", b"ID3", b"\x1aE\xdf\xa3")
 _BLOCK = 1 << 18
 
@@ -72,17 +71,16 @@ def _decode_with_sndfile(file: Source) -> tuple[Frames, int, bool]:
 
 
 def _decode_with_ffmpeg(file: Source) -> tuple[Frames, int, bool]:
-    import av  # slow to import, and most files do not need it
+    import av
 
     blocks: list[Frames] = []
     count, rate_hz, cut_off = 0, 0, False
-    options = {"format_whitelist": _CONTAINERS, "protocol_whitelist": "none"}
     try:
-        with av.open(
-            io.BytesIO(file.content), "r", container_options=options, metadata_errors="ignore"
-        ) as container:
+        with open_media(file) as container:
             if not container.streams.audio:
-                raise InputError(f"{file.name} has no sound track.")
+                raise InputError(
+                    f"{file.name} has no sound track. Add it together with a recording."
+                )
             to_float = av.AudioResampler(format="flt")
             for decoded in container.decode(audio=0):
                 for frame in to_float.resample(decoded):

@@ -7,15 +7,18 @@ import re
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.interpolate import CubicSpline
 
 from analysis.breathing.reference import KINDS, Reference
+from analysis.breathing.video import Region, Video
 from analysis.errors import InputError
 from analysis.io.channels import Block, Channel
 from analysis.io.delimited import read_delimited, words
 from analysis.io.labchart import is_labchart, read_labchart
 from analysis.io.source import SourceLike, load
 from analysis.io.text import decode
-from analysis.signals import Floats, Signal
+from analysis.io.video import is_video, read_video
+from analysis.signals import Floats, Signal, Span
 
 MIN_REFERENCE_S = 2.0
 MIN_REFERENCE_RATE_HZ = 2.0
@@ -25,7 +28,7 @@ _LAST_LIKELY_START_S = 60.0  # later first times are a logger's clock, not a lat
 _KIND_WORDS = {
     "flow": ("flow", "airflow", "flujo", "fluss", "débit", "debit", "fluxo", "flusso", "caudal"),
     "volume": ("volume", "vol", "volumen"),
-    "chest": ("chest", "belt", "thorax", "thoracic", "abdomen", "resp", "respiration", "rip"),
+    "chest": ("chest", "belt", "thorax", "thoracic", "abdomen", "resp", "respiration", "intensity"),
 }
 _UNITS = {  # as written, without spaces: kind, and the factor to L/s or L
     **dict.fromkeys(("l/s", "l/sec", "lps"), ("flow", 1.0)),
@@ -43,6 +46,7 @@ class ReferenceFile:
 
     name: str
     blocks: tuple[Block, ...]
+    video: Video | None = None
 
     def select(
         self,
@@ -52,11 +56,16 @@ class ReferenceFile:
         rate_hz: float | None = None,
         block: int | None = None,
         invert: bool = False,
+        region: Region | None = None,
     ) -> Reference:
         """One channel as a reference. What the file leaves open must be given; see the docs."""
         if block is not None and not 1 <= block <= len(self.blocks):
             raise InputError(f"{self.name} has blocks 1 to {len(self.blocks)}; got block {block}.")
         chosen = self.blocks[(block or 1) - 1]
+        rises = None
+        if self.video:
+            region = region or self.video.proposed_region
+            chosen, rises = _movement(self.video, region), self.video.rises_with(region)
         column = self._channel(chosen, channel, kind)
         kind = kind or likely_kind(column)
         if kind not in KINDS:
@@ -64,7 +73,10 @@ class ReferenceFile:
                 f"{self.name} does not say whether {column.name!r} is flow, volume or chest "
                 "movement. Choose its kind."
             )
-        signal, warnings = self._evenly_sampled(self._times(chosen, rate_hz), column)
+        signal, gaps = self._evenly_sampled(
+            self._times(chosen, rate_hz), column, smooth=kind == "chest"
+        )
+        warnings = []
         if block is None and len(self.blocks) > 1:
             warnings.append(f"{self.name} has {len(self.blocks)} blocks; the first is used.")
         if channel is None and len(chosen.channels) > 1:
@@ -72,7 +84,15 @@ class ReferenceFile:
         unit_kind, factor = _unit(column)
         in_litres = unit_kind == kind
         scale = (factor if in_litres else 1.0) * (-1 if invert else 1)
-        return Reference(signal.with_values(signal.values * scale), kind, in_litres, (*warnings,))
+        return Reference(
+            signal.with_values(signal.values * scale),
+            kind,
+            in_litres,
+            (*warnings,),
+            gaps,
+            rises,
+            invert,
+        )
 
     def _channel(self, block: Block, name: str | None, kind: str | None) -> Channel:
         if name is None:
@@ -101,7 +121,9 @@ class ReferenceFile:
             )
         return block.times_s
 
-    def _evenly_sampled(self, times_s: Floats, channel: Channel) -> tuple[Signal, list[str]]:
+    def _evenly_sampled(
+        self, times_s: Floats, channel: Channel, *, smooth: bool
+    ) -> tuple[Signal, tuple[Span, ...]]:
         known = ~np.isnan(times_s) & ~np.isnan(channel.values)
         times_s, values = times_s[known], channel.values[known]
         steps = np.diff(times_s)
@@ -129,15 +151,26 @@ class ReferenceFile:
             raise InputError(f"The times in {self.name} jump by {steps.max():g} s. Check them.")
         even_s, step_s = np.linspace(0, span_s, round(span_s / step_s) + 1, retstep=True)
         start_s = float(times_s[0]) if abs(times_s[0]) <= _LAST_LIKELY_START_S else 0.0
-        signal = Signal(np.interp(even_s, times_s - times_s[0], values), 1 / step_s, start_s)
-        gaps = steps[steps > max(_GAP_WORTH_A_WARNING_S, 2.5 * step_s)]
-        note = f"The reference has gaps, {gaps.sum():.1f} s in all, bridged by straight lines."
-        return signal, [note] if len(gaps) else []
+        times_s = times_s - times_s[0]
+        gaps = tuple(
+            Span(start_s + times_s[n], start_s + times_s[n + 1])
+            for n in np.flatnonzero(steps > max(_GAP_WORTH_A_WARNING_S, 2.5 * step_s))
+        )
+        by_spline = smooth and not gaps and steps.min() > step_s / 4  # near twins make it swing
+        even = (
+            CubicSpline(times_s, values)(even_s)
+            if by_spline
+            else np.interp(even_s, times_s, values)
+        )
+        return Signal(even, float(1 / step_s), start_s), gaps
 
 
 def open_reference(source: SourceLike) -> ReferenceFile:
-    """Read every block and channel of a CSV-like or LabChart text file."""
+    """Read every block and channel of a CSV-like or LabChart text file, or a chest video."""
     file = load(source)
+    if is_video(file):
+        video = read_video(file)
+        return ReferenceFile(file.name, (_movement(video, video.proposed_region),), video)
     text = decode(file)
     read = read_labchart if is_labchart(text) else read_delimited
     return ReferenceFile(file.name, read(text, name=file.name))
@@ -151,11 +184,21 @@ def read_reference(
     rate_hz: float | None = None,
     block: int | None = None,
     invert: bool = False,
+    region: tuple[float, float, float, float] | None = None,
 ) -> Reference:
     """Read one flow, volume or chest signal. `block` counts from 1; `rate_hz` overrides times."""
     return open_reference(source).select(
-        channel=channel, kind=kind, rate_hz=rate_hz, block=block, invert=invert
+        channel=channel,
+        kind=kind,
+        rate_hz=rate_hz,
+        block=block,
+        invert=invert,
+        region=Region(*region) if region else None,
     )
+
+
+def _movement(video: Video, region: Region) -> Block:
+    return Block((Channel("Chest movement", "", video.intensity(region)),), video.times_s)
 
 
 def likely_kind(channel: Channel) -> str | None:

@@ -1,4 +1,4 @@
-"""Both networks, written once: NumPy runs them here, and PyTorch runs the same code to fit them.
+"""The networks, written once: NumPy runs them here, and PyTorch runs the same code to fit them.
 
 Time is always the first axis. `live` is 1 for frames of sound and 0 for padding between recordings.
 """
@@ -46,6 +46,10 @@ class Network:
             picture = self.halve(picture)
         frames = self.layer("frame", picture.reshape(len(picture), -1))
         return self.dense("logit", self.context(frames, WHEEZE_STEPS, live))[:, 0]
+
+    def rates(self, features: Array) -> Array:
+        """A logit for each candidate rate, against 0 for there being no breathing."""
+        return self.dense("logit", self.layer("rate2", self.layer("rate1", features)))
 
     def context(self, frames: Array, steps: Sequence[int], live: Array) -> Array:
         for step in steps:

@@ -11,13 +11,16 @@ from analysis.settings.declare import Group, setting
 class SoundSettings(Group):
     key = "sound"
     title = "Sound filter"
-    ascending = (("low_hz", "high_hz"),)
+    ascending = (("low_hz", "high_hz"), ("chest_low_hz", "high_hz"))
 
     rate_hz: int = setting(
         6300, "Working rate", "The sound is resampled to this rate before it is filtered.",
         published=6300, unit="Hz", within=(2000, 16000), step=100)
     low_hz: float = setting(
         100.0, "Band from", "Heart and muscle sounds lie mostly below this.",
+        published=100.0, unit="Hz", within=(20, 800), step=10)
+    chest_low_hz: float = setting(
+        200.0, "Band from, on the chest", "There the heart is louder, and breath sound fainter.",
         published=100.0, unit="Hz", within=(20, 800), step=10)
     high_hz: float = setting(
         1000.0, "Band up to", "Lowered by itself when the recording holds nothing so high.",
@@ -89,9 +92,9 @@ class RateSettings(Group):
         "cycle", "Rate rule",
         "cycle: the time after which the sound repeats. half_peak: half the entropy's frequency.",
         published="half_peak", choices=("cycle", "half_peak"))
-    min_regularity: float = setting(
-        0.3, "Least regularity", "The cycle rule gives no rate when the sound repeats less.",
-        within=(0, 0.9), step=0.05)
+    min_confidence: float = setting(
+        0.6, "Least confidence", "The cycle rule gives no rate when it is less sure than this.",
+        within=(0.1, 0.95), step=0.05)
     window_s: float = setting(
         10.0, "Rate window", "Hamming window of the spectrogram whose ridge is the rate.",
         published=10.0, unit="s", within=(4, 60), step=1)
@@ -129,6 +132,12 @@ class ReferenceSettings(Group):
     min_breath: float = setting(
         0.1, "Smallest phase", "Smaller swings, as a share of a deep breath, are not phases.",
         within=(0.02, 0.5), step=0.01)
+    emd: bool = setting(
+        True, "Detrend chest movement", "Remove its slowest empirical modes (EMD).",
+        published=True)
+    bridge_s: float = setting(
+        0.5, "Longest gap bridged", "Phases that touch a longer gap in the reference are left out.",
+        unit="s", within=(0, 60), step=0.5)
     max_offset_s: float = setting(
         30.0, "Largest offset", "How far apart sound and reference may have been started.",
         unit="s", within=(0, 600), step=1)

@@ -29,6 +29,7 @@ class Case:
     crackles: tuple[Crackle, ...] = ()
     wheezes: tuple[Wheeze, ...] = ()
     offset_s: float | None = None
+    filmed: bool = False
 
 
 def all_cases() -> tuple[Case, ...]:
@@ -54,6 +55,7 @@ def all_cases() -> tuple[Case, ...]:
             seed=2,
         ),
         _wheezing(),
+        _filmed(),
     )
 
 
@@ -67,6 +69,15 @@ def _manoeuvre() -> Case:
         breath_sound(pattern.flow, site="trachea", seed=3),
         pattern,
         offset_s=1.3,
+    )
+
+
+def _filmed() -> Case:
+    pattern = flow.steady(7, rate_bpm=16, seed=6)
+    sound = breath_sound(pattern.flow, site="trachea", rate_hz=8000, seed=6)
+    description = "A video of the chest with its own sound, and a spirometer to judge it by."
+    return Case(
+        "video", "Chest video", description, "trachea", sound, pattern, offset_s=0.0, filmed=True
     )
 
 

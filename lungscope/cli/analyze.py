@@ -20,7 +20,7 @@ def analyze(
     settings: SettingsFile = None,
     site: Site = None,
     reference: Annotated[
-        Path | None, typer.Option(help="Flow or volume recorded with the sound.")
+        Path | None, typer.Option(help="Flow, volume or chest video of the same breaths.")
     ] = None,
     channel: Annotated[str | None, typer.Option(help="The reference's channel.")] = None,
     kind: Annotated[
@@ -33,13 +33,17 @@ def analyze(
     invert: Annotated[
         bool, typer.Option("--invert", help="The reference falls on inspiration.")
     ] = False,
+    region: Annotated[
+        tuple[float, float, float, float] | None,
+        typer.Option(metavar="LEFT TOP RIGHT BOTTOM", help="Of a video, each from 0 to 1."),
+    ] = None,
     offset: Annotated[
         float | None, typer.Option(metavar="S", help="Sound time minus reference time.")
     ] = None,
     jobs: Annotated[int | None, typer.Option(min=1, help="Processes. Default: all cores.")] = None,
 ) -> None:
     """Analyse recordings without the dashboard."""
-    describing = (channel, kind, reference_rate, block, invert or None, offset)
+    describing = (channel, kind, reference_rate, block, invert or None, region, offset)
     if reference is None and any(option is not None for option in describing):
         raise typer.BadParameter("options that describe a reference need --reference FILE.")
 
@@ -58,7 +62,10 @@ def analyze(
                 rate_hz=reference_rate,
                 block=block,
                 invert=invert,
+                region=region,
             )
+        if reference and offset is None and [p.resolve() for p in paths] == [reference.resolve()]:
+            offset = 0.0  # a video's own sound
         sounds = batch.find_sounds(paths)
         folder = batch.ResultFolder(out)
         jobs = jobs or min(os.cpu_count() or 1, 1 + len(sounds) // _FILES_WORTH_A_PROCESS)

@@ -5,9 +5,6 @@ Blinding guards against bias, not against deceit: a rater is whoever gives the n
 
 from __future__ import annotations
 
-from dataclasses import replace
-
-from lungscope.review import Review
 from lungscope.workspace import Workspace
 from lungscope.workspace.labels import RATER
 
@@ -24,9 +21,3 @@ def hidden_recordings(workspace: Workspace, rater: str | None) -> set[int]:
         if (label_set.kind, label_set.name) == (RATER, rater) and label_set.first_read_edit
     }
     return {recording.id for recording in workspace.recordings.all()} - read
-
-
-def blinded(review: Review) -> Review:
-    """The review without anything that a detector suggests."""
-    found = replace(review.found, crackles=(), crackle_candidates=(), wheezes=())
-    return replace(review, found=found, blind=True)

@@ -2,21 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 
-from analysis import Settings
 from analysis.agreement.raters import ReadTwice
 from analysis.breathing.phases import whole_breaths
 from analysis.crackles.detectors import DETECTORS
 from analysis.crackles.marks import Crackle
 from analysis.labels import CRACKLE_KINDS, crackle_labels, labelled_breaths
 from analysis.signals import Span
-from lungscope.review import review
+from lungscope.review import review, version_of
 from lungscope.workspace import Workspace
 from lungscope.workspace.labels import RATER
-from lungscope.workspace.recordings import settings_of
 from lungscope.workspace.tables import LabelSet
 
 
@@ -68,10 +66,7 @@ def gather_readings(
     read = {n for by_recording in readings.people.values() for n in by_recording}
     recordings = [recording for recording in workspace.recordings.all() if recording.id in read]
     for done, recording in enumerate(recordings, 1):
-        reference = recording.reference and recording.reference.choices
-        breaths_heard, marks = _detected(
-            workspace, recording.id, settings_of(recording), recording.site, reference
-        )
+        breaths_heard, marks = _detected(workspace, recording.id, version_of(workspace, recording))
         readings.breaths[recording.id] = published.get(recording.id, breaths_heard)
         for title, crackles in marks.items():
             readings.detectors.setdefault(f"[{title} detector]", {})[recording.id] = crackles
@@ -81,11 +76,10 @@ def gather_readings(
 
 @lru_cache(maxsize=512)
 def _detected(
-    workspace: Workspace, recording_id: int, settings: Settings, *_also_depends_on: object
+    workspace: Workspace, recording_id: int, _version: Hashable
 ) -> tuple[list[Span], dict[str, tuple[Crackle, ...]]]:
-    recording = workspace.recordings.get(recording_id)
-    assert recording is not None
-    reviewed = review(workspace, recording)
+    reviewed = review(workspace, workspace.recordings.one(recording_id))
+    settings = reviewed.found.settings
     marks = {
         detector.title: reviewed.analyzer.crackles(
             settings.with_value("crackles.detector", key)

@@ -39,7 +39,7 @@ def onset_agreement(matches: Matches) -> None:
 
 def rate_agreement(found: Analysis, comparison: Comparison) -> None:
     st.header("Respiratory rate", anchor=False)
-    pairs, window_s = comparison.rates, found.settings.rate.window_s
+    pairs, window_s = comparison.rates, comparison.rate.window_s or found.settings.rate.window_s
     if len(pairs.times_s) < LEAST_PAIRS:
         st.info(
             f"Rates are compared in windows of {window_s:g} s, and there is none in which both the "

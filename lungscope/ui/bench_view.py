@@ -35,7 +35,7 @@ def show_bench(store: Workspace) -> None:
             "Detector and settings",
             list(choices),
             width=280,
-            help="Tune and save your own under Tune a detector.",
+            help="Tune and save your own under Tune crackle detection.",
         )
         order = insertion_controls.choose_order()
         asked = st.button("Run the bench", type="primary")

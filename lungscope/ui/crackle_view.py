@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
 
-import pandas as pd
 import streamlit as st
 
 from analysis import Analysis
@@ -14,11 +12,10 @@ from analysis.crackles.timing import by_portion, crackles_per_breath
 from analysis.signals import Span
 from lungscope.review import Review
 from lungscope.ui.figures.crackles import expanded_figure, portions_figure
-from lungscope.ui.output import show_figure, show_table
+from lungscope.ui.output import Columns, show_figure, show_items
 from lungscope.ui.player import playable
 from lungscope.ui.text import counted
 
-Columns = Mapping[str, tuple[str, int | None]]  # a field, its column's title and its decimals
 _PLACE: Columns = {"phase": ("Phase", None), "portion": ("Part", None)}
 _SPAN: Columns = {"start_s": ("Start (s)", 2), "end_s": ("End (s)", 2)}
 _SUMMARY: Columns = {
@@ -55,7 +52,7 @@ def crackle_headline(found: Analysis) -> str:
     if not crackles:
         return "**No crackles** are marked."
     sentence = f"**{counted(len(crackles), 'possible crackle')}**"
-    if (each := crackles_per_breath(crackles, found.breaths)) is not None:
+    if (each := crackles_per_breath(crackles, found.breath_count)) is not None:
         sentence += f", **{each:.1f} a breath**"
     kinds = Counter(crackle.kind for crackle in crackles)
     sentence += f": {kinds['fine']} fine, {kinds['coarse']} coarse"
@@ -85,9 +82,9 @@ def show_crackles(review: Review) -> None:
         with chart:
             show_figure(expanded_figure(review.analyzer.measuring_sound(), crackle), name="crackle")
     st.header("By part of the breath", anchor=False)
-    _table(summary, _SUMMARY, name="crackle-summary")
+    show_items(summary, _SUMMARY, name="crackle-summary")
     st.header("Each crackle", anchor=False)
-    _table(found.crackles, _CRACKLES, name="crackles", numbered=True)
+    show_items(found.crackles, _CRACKLES, name="crackles", numbered=True)
     st.caption(
         f"Coarse means two cycles of {found.settings.crackles.coarse_from_ms:g} ms or more. A "
         "stethoscope that passes little treble lengthens crackles, so compare within one device."
@@ -99,21 +96,12 @@ def show_wheezes_and_flaws(found: Analysis) -> None:
     with left:
         st.header("Wheezes", anchor=False)
         if found.wheezes:
-            _table(found.wheezes, _WHEEZES, name="wheezes")
+            show_items(found.wheezes, _WHEEZES, name="wheezes")
         else:
             st.markdown("None are marked.")
     with right:
         st.header("Recording quality", anchor=False)
         if found.flaws:
-            _table(found.flaws, {**_SPAN, "kind": ("Problem", None)}, name="quality")
+            show_items(found.flaws, {**_SPAN, "kind": ("Problem", None)}, name="quality")
         else:
             st.markdown("No clipping, silence or handling noise was found.")
-
-
-def _table(items: Iterable[object], columns: Columns, *, name: str, numbered: bool = False) -> None:
-    table = pd.DataFrame(
-        {title: getattr(item, key) for key, (title, _) in columns.items()} for item in items
-    )
-    if numbered:
-        table.insert(0, "No.", range(1, len(table) + 1))
-    show_table(table, name=name, decimals={t: n for t, n in columns.values() if n is not None})

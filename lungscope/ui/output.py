@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from typing import Any, Literal
 
 import pandas as pd
 import plotly.graph_objects as go
@@ -11,16 +12,58 @@ import streamlit as st
 
 from lungscope.files import csv_bytes
 
+Columns = Mapping[str, tuple[str, int | None]]  # a field, its column's title and its decimals
+
 
 def show_figure(figure: go.Figure, *, name: str) -> None:
+    st.plotly_chart(figure, config=_config(name), key=name)
+
+
+def select_in_figure(
+    figure: go.Figure,
+    *,
+    name: str,
+    mode: Literal["points", "box"],
+    on_select: Callable[[Any], object],
+) -> None:
+    """A figure whose selection is handed over once and then cleared, so it can be made again."""
+    turn = st.session_state.setdefault(f"{name} turn", 0)
+
+    def hand_over() -> None:
+        st.session_state[f"{name} turn"] = turn + 1
+        on_select(st.session_state[f"{name} {turn}"]["selection"])
+
+    st.plotly_chart(
+        figure, config=_config(name), key=f"{name} {turn}", selection_mode=mode, on_select=hand_over
+    )
+
+
+def _config(name: str) -> dict[str, Any]:
     """The camera in the figure's toolbar saves it. No button sends it anywhere."""
-    config = {
+    return {
         "displaylogo": False,
         "displayModeBar": True,
         "modeBarButtons": [["zoom2d", "pan2d", "resetScale2d", "toImage"]],
         "toImageButtonOptions": {"filename": name, "scale": 3},
     }
-    st.plotly_chart(figure, config=config, key=name)
+
+
+def show_items(
+    items: Iterable[object],
+    columns: Columns,
+    *,
+    name: str,
+    numbered: bool = False,
+    skip_empty: bool = False,
+) -> None:
+    """A table with a row for each of some results."""
+    table = pd.DataFrame(
+        {title: getattr(item, key) for key, (title, _) in columns.items()} for item in items
+    )
+    if numbered:
+        table.insert(0, "No.", range(1, len(table) + 1))
+    table = table.dropna(axis="columns", how="all") if skip_empty else table
+    show_table(table, name=name, decimals={t: n for t, n in columns.values() if n is not None})
 
 
 def show_table(

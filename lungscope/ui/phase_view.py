@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import numpy as np
 import pandas as pd
 import streamlit as st
 
@@ -10,7 +9,6 @@ from analysis import Analysis
 from analysis.spectra import Spectrum, descriptors, spectrum
 from lungscope.ui.figures.phases import dimension_figure, spectra_figure
 from lungscope.ui.output import show_figure, show_table
-from lungscope.ui.text import counted
 
 _DESCRIPTORS = {
     "level_db": ("Level (dB)", 1),
@@ -22,17 +20,6 @@ _DESCRIPTORS = {
     "flatness": ("Flatness", 3),
 }
 _DECIMALS = {"Start (s)": 2, "Length (s)": 2, "Volume (L)": 2, "Fractal dimension": 3}
-
-
-def phase_headline(found: Analysis) -> str:
-    lengths = {
-        noun: [phase.duration_s for phase in found.best_phases if phase.phase == name]
-        for name, noun in (("inspiration",) * 2, ("expiration",) * 2, ("unknown", "unnamed phase"))
-    }
-    parts = [
-        f"**{counted(len(s), noun)}** of {np.median(s):.1f} s" for noun, s in lengths.items() if s
-    ]
-    return f"{', '.join(parts)} (medians)."
 
 
 def show_phase_figures(found: Analysis) -> None:
@@ -60,6 +47,7 @@ def show_phase_table(found: Analysis) -> None:
         {
             "Phase": number,
             "Direction": phase.phase,
+            "From": phase.source,
             "Start (s)": phase.start_s,
             "Length (s)": phase.duration_s,
             "Volume (L)": phase.volume_l,

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+from datetime import date
+from typing import Any
 
 import streamlit as st
 
@@ -65,30 +67,29 @@ def show_phonopneumogram(store: Workspace, review: Review) -> None:
 
 def recording_facts(store: Workspace, review: Review) -> None:
     recording = review.recording
+
+    def fact(name: str) -> dict[str, Any]:
+        def save(value: object) -> None:
+            store.recordings.describe(recording.id, {name: value})
+
+        return bound(f"{recording.id} {name}", getattr(recording, name), save)
+
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        st.radio(
-            "Recorded at the",
-            SITES,
-            index=None,
-            format_func=str.capitalize,
-            horizontal=True,
-            **bound(
-                f"{recording.id} site",
-                recording.site,
-                lambda site: store.recordings.set_site(recording.id, site),
-            ),
+        st.selectbox("Recorded at the", SITES, index=None, width=140, **fact("site"))
+        st.text_input("Person (a code)", None, 60, width=140, **fact("person"))
+        st.date_input("Day", None, date(1970, 1, 1), "today", width=140, **fact("recorded_on"))
+        st.text_input("Device", None, 60, width=140, **fact("device"))
+        st.text_input(
+            "Condition", None, 60, width=140, help="Any grouping of your own.", **fact("condition")
         )
         st.download_button(
-            "Download results (JSON)",
+            "Results (JSON)",
             lambda: json_bytes(review.result),
             f"{safe_stem(recording.name)}.json",
             "application/json",
             on_click="ignore",
             disabled=review.blind,
             icon=":material/download:",
-        )
-        st.caption(
-            f"{recording.duration_s:.1f} s at {recording.sample_rate_hz:,} Hz", width="content"
         )
 
 

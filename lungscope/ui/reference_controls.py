@@ -11,7 +11,7 @@ from analysis.breathing.reference import KINDS
 from analysis.io.reference import MIN_REFERENCE_RATE_HZ, ReferenceFile, likely_channel, likely_kind
 from analysis.io.source import Source
 from lungscope.review import Review, reference_file
-from lungscope.ui.shell import reported
+from lungscope.ui.shell import link, reported
 from lungscope.ui.stored import bound
 from lungscope.ui.uploads import uploader
 from lungscope.workspace import Workspace
@@ -45,7 +45,7 @@ def reference_controls(store: Workspace, review: Review) -> None:
         with reported():
             store.recordings.add_reference(recording.id, files[0])
 
-    label = "Add flow or volume recorded with this sound (CSV or LabChart text)"
+    label = "Add flow, volume or chest movement recorded with this sound (CSV, LabChart, video)"
     uploader(label, key="reference file", on_upload=add)
 
 
@@ -65,6 +65,9 @@ def _reading_choices(store: Workspace, stored: StoredReference) -> None:
         file: ReferenceFile = reference_file(store, stored)
     except InputError:
         return  # the page already gives the cause
+    if file.video:
+        link("pages/video.py", "Choose the region", store.recordings.get(stored.recording_id))
+        return
     if len(file.blocks) > 1:
         blocks = range(1, len(file.blocks) + 1)
         st.selectbox(

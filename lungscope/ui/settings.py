@@ -30,6 +30,8 @@ def setting_slider(store: Workspace, recording: Recording, name: str) -> None:
     low, high = spec.within or (0, 1)
     if spec.choices:
         st.radio(options=spec.choices, horizontal=True, **common)
+    elif spec.within is None:
+        st.checkbox(**common)
     elif low > 0 and high / low >= _WIDE_RANGE:
         stops = {float(f"{stop:.2g}") for stop in np.geomspace(low, high, 81)}
         options = sorted(stops | {value, spec.default, spec.published or value})

@@ -15,7 +15,7 @@ import streamlit as st
 from analysis import InputError
 from lungscope import __version__
 from lungscope.intake import add_sample, samples
-from lungscope.labelling.blind import blinded, hidden_recordings
+from lungscope.labelling.blind import hidden_recordings
 from lungscope.places import workspace_folder
 from lungscope.review import Review, review
 from lungscope.server import is_loopback
@@ -31,11 +31,17 @@ SECTIONS = {
     "Review": {
         RECORDING: "Phonopneumogram",
         "pages/crackles.py": "Crackles and wheezes",
-        "pages/phases.py": "Breath phases",
+        "pages/phases.py": "Breaths and phases",
         "pages/reference.py": "Sound against reference",
+        "pages/video.py": "Chest video",
     },
     "Label": {WORKLIST: "Worklist", LABEL: "Editor", RATERS: "Raters compared"},
-    "Research": {"pages/tuning.py": "Tune a detector", "pages/bench.py": "Simulation bench"},
+    "Research": {
+        "pages/flow.py": "Sound and airflow",
+        "pages/breath_tuning.py": "Tune breath detection",
+        "pages/tuning.py": "Tune crackle detection",
+        "pages/bench.py": "Simulation bench",
+    },
 }
 PAGES = {path: title for pages in SECTIONS.values() for path, title in pages.items()}
 _ICON = Path(__file__).with_name("icon.svg")
@@ -107,14 +113,19 @@ def chosen_review(store: Workspace, *, sample: str) -> Review:
     )
     try:
         with st.spinner("Analysing… The very first time, compiling takes about ten seconds."):
-            reviewed = review(store, recording)
-        return blinded(reviewed) if recording.id in hidden_recordings(store, rater()) else reviewed
+            return viewed(store, recording)
     except InputError as error:
         st.error(plain(str(error)))
         if recording.changes and st.button("Reset its settings"):
             store.recordings.set_settings(recording.id, recording.preset)
             st.rerun()
         st.stop()
+
+
+def viewed(store: Workspace, recording: Recording) -> Review:
+    """The recording as this tab's rater may see it."""
+    blind = recording.id in hidden_recordings(store, rater())
+    return review(store, recording, blind_rater=(rater() or "") if blind else None)
 
 
 def stop_if_blind(review: Review) -> None:

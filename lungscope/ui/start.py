@@ -30,7 +30,7 @@ def add_recording(store: Workspace) -> None:
         st.session_state["arrived"] = files
 
     uploader(
-        "A sound (WAV, FLAC, MP3, OGG, M4A), and with it any reference or labels",
+        "A sound (WAV, FLAC, MP3, OGG, M4A), and with it any reference, chest video or labels",
         key="recordings",
         on_upload=keep,
         several=True,

@@ -35,6 +35,10 @@ class Recordings:
         with self._database.reading() as session:
             return session.get(Recording, recording_id)
 
+    def one(self, recording_id: int) -> Recording:
+        with self._database.reading() as session:
+            return session.get_one(Recording, recording_id)
+
     def add(self, file: Source, *, site: str | None = None, simulated: bool = False) -> Recording:
         """Store a sound. One that is already here is returned as it is, with its settings."""
         sound = read_audio(file).sound
@@ -54,9 +58,11 @@ class Recordings:
                 session.add(recording)
             return recording
 
-    def set_site(self, recording_id: int, site: str | None) -> None:
+    def describe(self, recording_id: int, facts: Mapping[str, Any]) -> None:
+        """Set any of site, person, recorded_on, device and condition."""
+        tidy = {k: (v.strip() or None) if isinstance(v, str) else v for k, v in facts.items()}
         with self._database.writing() as session:
-            session.get_one(Recording, recording_id).site = site
+            session.execute(update(Recording).filter_by(id=recording_id).values(**tidy))
 
     def set_settings(
         self, recording_id: int, preset: str, settings: Settings | None = None
@@ -82,7 +88,10 @@ class Recordings:
             recording = session.get_one(Recording, recording_id)
             references = recording.references
             if all(stored.sha256 != file.sha256 for stored in references):
-                references.append(StoredReference(name=file.name, sha256=file.sha256))
+                offset_s = 0.0 if file.sha256 == recording.sha256 else None  # a video's own sound
+                references.append(
+                    StoredReference(name=file.name, sha256=file.sha256, offset_s=offset_s)
+                )
             for stored in references:
                 stored.in_use = stored.sha256 == file.sha256
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
 from typing import Any
 
 from sqlalchemy import JSON, ForeignKey, UniqueConstraint
@@ -34,6 +34,10 @@ class Recording(Base):
     simulated: Mapped[bool]
     preset: Mapped[str] = mapped_column(default="default")
     changes: Mapped[dict[str, Any]] = mapped_column(JSON, default=dict)
+    person: Mapped[str | None]
+    recorded_on: Mapped[date | None]
+    device: Mapped[str | None]
+    condition: Mapped[str | None]
     references: Mapped[list[StoredReference]] = relationship(
         lazy="selectin", order_by="StoredReference.id"
     )
@@ -59,19 +63,13 @@ class StoredReference(Base):
     rate_hz: Mapped[float | None]
     invert: Mapped[bool] = mapped_column(default=False)
     offset_s: Mapped[float | None]
+    region: Mapped[list[float] | None] = mapped_column(JSON)  # of a video: left, top, right, bottom
 
     @property
-    def choices(self) -> tuple[object, ...]:
-        """All that decides what this reference shows."""
-        return (
-            self.id,
-            self.block,
-            self.channel,
-            self.kind,
-            self.rate_hz,
-            self.invert,
-            self.offset_s,
-        )
+    def reading(self) -> tuple[Any, ...]:
+        """How the file is read: channel, kind, rate, block, whether inverted, and region."""
+        region = tuple(self.region) if self.region else None
+        return self.channel, self.kind, self.rate_hz, self.block, self.invert, region
 
 
 class Preference(Base):

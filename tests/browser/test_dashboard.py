@@ -54,7 +54,7 @@ def test_upload_view_threshold_refresh_and_a_deep_link_after_a_cold_start(server
     expect(visitor.get_by_text("+1.96 SD")).to_be_visible()
     visitor.get_by_label("Offset (s)", exact=True).fill("1.4")
     visitor.keyboard.press("Enter")
-    expect(visitor.get_by_text("offset of +1.40 s (set by you)")).to_be_visible()
+    expect(visitor.get_by_text("offset of +1.40 s (given)")).to_be_visible()
     with visitor.expect_download() as download:
         visitor.get_by_role("button", name="Download the rates").click()
     assert download.value.path().read_text("utf-8-sig").startswith("Time (s),Reference")
@@ -82,7 +82,7 @@ def test_bad_files_are_explained_and_markup_in_names_stays_text(server, page):
     page.goto(f"{server.url}/phases?recording=99")
     expect(page.get_by_text("no recording at this address")).to_be_visible()
     page.get_by_role("button", name="Open the sample").click()
-    expect(page.get_by_text("26 inspirations")).to_be_visible()
+    expect(page.get_by_text("In 26 whole breaths")).to_be_visible()
 
 
 def test_streamlit_run_works_from_any_folder_and_is_private(server, page, tmp_path):

@@ -21,7 +21,7 @@ def test_search_on_imported_labels_save_export_and_bench(server, page):
         {"name": "a.txt", "mimeType": "text/plain", "buffer": breaths},
     )
     trace_names(page)
-    page.get_by_role("link", name="Tune a detector").click()
+    page.get_by_role("link", name="Tune crackle detection").click()
     expect(page.get_by_text("The learned detector makes")).to_be_visible()
     assert trace_names(page) >= {"Learned", "TVAR", "a1", "a4", "Change", "Threshold"}
 

@@ -77,7 +77,7 @@ def test_a_gap_keeps_later_times_and_is_reported():
     lines = PLAIN.splitlines()
     reference = read_reference(text_file("\n".join(lines[:50] + lines[70:])))
     assert reference.signal.values[69:] == pytest.approx(FLOW[69:])
-    assert "gaps" in reference.warnings[0]
+    assert [(gap.start_s, gap.end_s) for gap in reference.gaps] == [pytest.approx((2.4, 3.45))]
 
 
 @pytest.mark.parametrize(

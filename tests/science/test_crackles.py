@@ -41,7 +41,7 @@ def test_sample_crackles_are_found_classed_and_placed(key, kind, portion):
     assert (
         np.mean([(c.phase, c.portion) == ("inspiration", portion) for c in found.crackles]) > 0.75
     )
-    assert found.breaths == pytest.approx(5, abs=0.5)
+    assert found.breath_count == pytest.approx(5, abs=0.5)
     assert found.wheezes == ()
 
 

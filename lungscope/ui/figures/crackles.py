@@ -21,7 +21,7 @@ def portions_figure(rows: Sequence[PortionSummary]) -> go.Figure:
     traces = [
         {
             "type": "bar",
-            "name": "Direction unknown" if name == "unknown" else name.capitalize(),
+            "name": style.phase_title(name),
             "x": [f"{row.portion} third" for row in alike],
             "y": [row.per_phase for row in alike],
             "marker": {"color": colour},

@@ -11,7 +11,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from analysis import Analysis
-from analysis.breathing.phases import Phase
+from analysis.breathing.phases import LABEL, Phase
 from analysis.signals import Floats, Signal, Span
 from analysis.spectra import spectrogram
 from lungscope.ui.figures import style
@@ -37,10 +37,13 @@ def phonopneumogram(found: Analysis, *, shown: Span, view: SpectrogramView) -> g
     peak = float(np.abs(sound.values).max()) or 1.0
     heatmap, frequency_axis, rows_hz = _spectrogram(found.sound, shown, view)
     rows = {
-        "phases": (0.33 * (2 if reference else 1), phase_axis(found)),
+        "phases": (0.33 * len(_phase_rows(found)), phase_axis(found)),
         "sound": (2.0, style.axis("Sound<br>(full scale)", range=[-1.05 * peak, 1.35 * peak])),
         "spectrogram": (2.2, frequency_axis),
-        "entropy": (1.4, style.axis("Entropy<br>(nats)", nticks=4)),
+        "entropy": (
+            1.4,
+            style.axis("Entropy<br>(nats)", nticks=4, range=entropy_range(found.entropy)),
+        ),
     }
     if reference:
         unit = "L/s" if reference.breathing.in_litres else "any unit"
@@ -78,9 +81,20 @@ def phonopneumogram(found: Analysis, *, shown: Span, view: SpectrogramView) -> g
     )
 
 
+def entropy_range(entropy: Signal) -> list[float]:
+    """Without the plunge to 0 in digital silence, which would flatten the rest."""
+    heard = entropy.values[entropy.values > 0] if entropy.values.any() else entropy.values
+    return [float(np.percentile(heard, 0.5)) - 0.3, float(heard.max()) + 0.2]
+
+
 def _phase_rows(found: Analysis) -> dict[str, Sequence[Phase]]:
-    rows: dict[str, Sequence[Phase]] = {"By sound": found.phases}
-    return rows | ({"Reference": found.reference.phases} if found.reference else {})
+    """From the lowest in rank to the highest."""
+    rows = {
+        "Estimated": found.phases,
+        "Reference": found.reference.phases if found.reference else (),
+        "Labelled": [phase for phase in found.best_phases if phase.source == LABEL],
+    }
+    return {name: phases for name, phases in rows.items() if phases or name == "Estimated"}
 
 
 def phase_axis(found: Analysis) -> dict[str, Any]:
@@ -105,19 +119,9 @@ def phase_bars(found: Analysis, shown: Span, *, yaxis: str) -> list[Trace]:
     traces = []
     for name, colour in style.PHASE_COLOURS.items():
         if bars := [(row, phase) for row, phase in visible if phase.phase == name]:
+            rows, phases = zip(*bars, strict=True)
             traces.append(
-                {
-                    "type": "bar",
-                    "orientation": "h",
-                    "name": "Direction unknown" if name == "unknown" else name.capitalize(),
-                    "base": [phase.start_s for _, phase in bars],
-                    "x": [phase.duration_s for _, phase in bars],
-                    "y": [row for row, _ in bars],
-                    "width": 0.8,
-                    "marker": {"color": colour, "line": {"color": "white", "width": 1}},
-                    "hovertemplate": "%{base:.2f} to %{x:.2f} s",
-                    "yaxis": yaxis,
-                }
+                style.span_bars(phases, rows, colour, style.phase_title(name)) | {"yaxis": yaxis}
             )
     return traces
 
@@ -161,16 +165,11 @@ def _wheeze_lines(
 def _flaw_bands(found: Analysis, shown: Span, *, height: float, yaxis: str) -> list[Trace]:
     flaws = [f for f in found.flaws if f.end_s > shown.start_s and f.start_s < shown.end_s]
     band = {
-        "type": "bar",
-        "orientation": "h",
-        "name": "Poor sound",
-        "base": [flaw.start_s for flaw in flaws],
-        "x": [flaw.duration_s for flaw in flaws],
-        "y": [0] * len(flaws),
+        **style.span_bars(flaws, [0] * len(flaws), style.FLAW, "Poor sound"),
         "width": 2 * height,
         "marker": {"color": style.FLAW, "opacity": 0.3},
         "hovertext": [flaw.kind for flaw in flaws],
-        "hoverinfo": "text",
+        "hovertemplate": "%{hovertext}",
         "yaxis": yaxis,
     }
     return [band] if flaws else []

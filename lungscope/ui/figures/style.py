@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
 
-from analysis.signals import Signal
+from analysis.signals import Signal, Span
 
 PHASE_COLOURS = {"inspiration": "#0072B2", "expiration": "#E69F00", "unknown": "#A0A4A8"}
 CRACKLE = "#EE3377"
@@ -79,7 +80,7 @@ def curve(signal: Signal, colour: str, name: str, **more: Any) -> dict[str, Any]
 
 
 def stacked_axes(
-    rows: dict[str, tuple[float, dict[str, Any]]],
+    rows: Mapping[str, tuple[float, dict[str, Any]]],
 ) -> tuple[dict[str, Any], dict[str, str]]:
     """Layout for rows of (height, axis) over one time axis, and each row's `yaxis` name."""
     total, top = sum(height for height, _ in rows.values()), 1.0
@@ -105,3 +106,21 @@ def time_axis(start_s: float, end_s: float) -> dict[str, Any]:
         spikecolor=GUIDE,
         hoverformat=".3f",
     )
+
+
+def phase_title(name: str) -> str:
+    return "Direction unknown" if name == "unknown" else name.capitalize()
+
+
+def span_bars(spans: Sequence[Span], rows: Sequence[int], colour: str, name: str) -> dict[str, Any]:
+    return {
+        "type": "bar",
+        "orientation": "h",
+        "name": name,
+        "base": [span.start_s for span in spans],
+        "x": [span.duration_s for span in spans],
+        "y": list(rows),
+        "width": 0.8,
+        "marker": {"color": colour, "line": {"color": "white", "width": 1}},
+        "hovertemplate": "%{base:.2f} to %{x:.2f} s",
+    }

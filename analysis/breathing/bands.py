@@ -1,0 +1,129 @@
+"""Average power and log-variance by band, phase and flow class (Huq, Yadollahi and Moussavi).
+
+Both are decibels over one step of 16-bit sound before they are divided by a person's maximum; the
+paper states no reference level, and the quotient depends on it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy import ndimage, stats
+from scipy import signal as sps
+
+from analysis.breathing.phases import EXPIRATION, INSPIRATION, Phase
+from analysis.signals import Floats, Mask, Signal, band_pass, high_pass, highest_usable_hz, resample
+from analysis.spectra import decibels
+
+BANDS_HZ = ((70, 300), (300, 450), (450, 600), (600, 800), (800, 1000), (1000, 1200))
+FLOW_CLASSES = {"low": 0.2, "medium": 0.5, "high": 0.8, "very high": 1.2}  # each from this L/s
+FEATURES = ("average power", "log-variance")
+_RATE_HZ, _WINDOW, _HOP = 4000, 200, 50
+_REFERENCE_POWER = 2.0**-30
+_TOP_FLOW = 0.8
+_HEART_BAND_HZ, _HEART_RISE, _HEART_TOP_HZ = (25, 120), 2.5, 300
+
+
+@dataclass(frozen=True, eq=False)
+class BandTracks:
+    """`tracks[feature, band]` in dB, and where heart sounds were found."""
+
+    tracks: dict[tuple[str, str], Signal]
+    heart: Mask
+
+
+def band_name(band_hz: tuple[int, int]) -> str:
+    return f"{band_hz[0]}–{band_hz[1]} Hz"
+
+
+def band_tracks(sound: Signal, *, without_heart: bool) -> BandTracks:
+    """Heart sounds are cut from the tracks under 300 Hz and bridged. The sound is not changed."""
+    working = resample(sound, _RATE_HZ)
+    clean = high_pass(working, BANDS_HZ[0][0])
+    hz, times_s, power = sps.spectrogram(
+        clean.values, _RATE_HZ, "hann", _WINDOW, _WINDOW - _HOP, 4 * _WINDOW
+    )
+    thud = _variance(band_pass(working, *_HEART_BAND_HZ))
+    heart = ndimage.binary_dilation(
+        thud > _HEART_RISE * ndimage.median_filter(thud, 41), iterations=2
+    )
+    tracks = {}
+    for band in (b for b in BANDS_HZ if b[1] <= highest_usable_hz(sound.rate_hz)):
+        inside = power[(hz >= band[0]) & (hz < band[1])] * (band[1] - band[0])
+        values = (
+            decibels(inside / _REFERENCE_POWER).mean(axis=0),
+            decibels(_variance(band_pass(clean, *band)) / _REFERENCE_POWER),
+        )
+        for feature, track in zip(FEATURES, values, strict=True):
+            if without_heart and band[0] < _HEART_TOP_HZ and not heart.all():
+                track = np.interp(times_s, times_s[~heart], track[~heart])
+            tracks[feature, band_name(band)] = Signal(track, _RATE_HZ / _HOP, times_s[0])
+    return BandTracks(tracks, heart)
+
+
+def phase_means(found: BandTracks, flow_l_s: Signal, phases: Sequence[Phase]) -> pd.DataFrame:
+    """A row for each feature, band and phase: mean and maximum in the top fifth of flow."""
+    rows = []
+    for (feature, band), track in found.tracks.items():
+        for phase in phases:
+            part = track.between(phase.start_s, phase.end_s)
+            flow = np.nan_to_num(np.abs(flow_l_s.at(part.times_s)))
+            top = flow >= _TOP_FLOW * flow.max(initial=0)
+            reached = [
+                name
+                for name, least in FLOW_CLASSES.items()
+                if top.any() and flow[top].mean() >= least
+            ]
+            if reached and phase.phase in (INSPIRATION, EXPIRATION):
+                rows.append(
+                    (
+                        feature,
+                        band,
+                        reached[-1],
+                        phase.phase,
+                        part.values[top].mean(),
+                        part.values[top].max(),
+                    )
+                )
+    return pd.DataFrame(rows, columns=["feature", "band", "flow", "phase", "level", "most"])
+
+
+def band_study(people: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    """Table I from each person's `phase_means`: by feature, band and flow class, the normalised
+    means with their standard errors, expiration less inspiration, and its paired p over people.
+
+    With one person, errors are over phases and there is no p.
+    """
+    rows = pd.concat(table.assign(person=person) for person, table in people.items())
+    rows["value"] = rows["level"] / rows.groupby(["person", "feature", "band"])["most"].transform(
+        "max"
+    )
+    cell = ["feature", "band", "flow"]
+    if len(people) > 1:
+        rows = rows.groupby([*cell, "phase", "person"], sort=False)[["value"]].mean().reset_index()
+    table = []
+    for key, group in rows.groupby(cell, sort=False):
+        inward, outward = (
+            group[group["phase"] == name].set_index("person")["value"]
+            for name in (INSPIRATION, EXPIRATION)
+        )
+        paired = (outward - inward).dropna() if len(people) > 1 else pd.Series(dtype=float)
+        table.append(
+            {
+                **dict(zip(cell, key, strict=True)),
+                **{INSPIRATION: inward.mean(), f"{INSPIRATION} error": inward.sem()},
+                **{EXPIRATION: outward.mean(), f"{EXPIRATION} error": outward.sem()},
+                "difference": paired.mean() if len(people) > 1 else outward.mean() - inward.mean(),
+                "p": stats.ttest_1samp(paired, 0).pvalue if paired.nunique() > 1 else np.nan,
+            }
+        )
+    return pd.DataFrame(table)
+
+
+def _variance(sound: Signal) -> Floats:
+    """In each Hann window."""
+    weights = sps.windows.hann(_WINDOW, sym=False) ** 2
+    return np.asarray(sps.oaconvolve(sound.values**2, weights / weights.sum(), "valid")[::_HOP])

@@ -1,0 +1,106 @@
+"""Breaths: their rate, timing and pauses, and flipping phases."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from analysis import Analysis
+from analysis.breathing.breaths import APNOEA_S
+from analysis.breathing.phases import UNKNOWN
+from lungscope.labelling.phases import flip, flips, undo_flips
+from lungscope.review import Review
+from lungscope.ui.figures.breathing import phases_to_flip_figure
+from lungscope.ui.findings import rate_sentence
+from lungscope.ui.output import Columns, select_in_figure, show_items, show_table
+from lungscope.ui.shell import rater, reported
+from lungscope.ui.text import counted
+from lungscope.workspace import Workspace
+
+_BREATHS: Columns = {
+    "start_s": ("Start (s)", 2),
+    "rate_bpm": ("Rate (/min)", 1),
+    "inspiratory_s": ("Inspiration (s)", 2),
+    "expiratory_s": ("Expiration (s)", 2),
+    "ie_ratio": ("I:E", 2),
+    "peak_inspiratory_l_s": ("Peak flow in (L/s)", 2),
+    "peak_expiratory_l_s": ("Peak flow out (L/s)", 2),
+    "volume_l": ("Volume (L)", 2),
+}
+
+
+def breath_headline(found: Analysis) -> str:
+    sentence = rate_sentence(found)
+    if timed := [(b.inspiratory_s, b.expiratory_s) for b in found.breaths if b.ie_ratio]:
+        in_s, out_s = np.median(np.array(timed), axis=0)
+        sentence += (
+            f" In {counted(len(timed), 'whole breath')}, inspiration takes **{in_s:.1f} s** and "
+            f"expiration **{out_s:.1f} s** (medians): **I:E 1:{out_s / in_s:.1f}**."
+        )
+    if apnoeas := [pause.duration_s for pause in found.pauses if pause.duration_s >= APNOEA_S]:
+        sentence += (
+            f" **{counted(len(apnoeas), 'possible apnoea')}**, the longest {max(apnoeas):.0f} s."
+        )
+    return sentence
+
+
+def show_flipping(store: Workspace, review: Review) -> None:
+    recording, phases, who = review.recording, review.found.best_phases, rater() or ""
+
+    def turn(numbers: list[int]) -> None:
+        with reported():
+            flip(store, recording.id, [phases[n] for n in numbers], rater=who)
+
+    def turn_all() -> None:
+        if (
+            (stored := recording.reference)
+            and review.found.reference
+            and not flips(store, recording.id)
+        ):
+            store.recordings.change_reference(stored.id, {"invert": not stored.invert})
+        else:
+            turn([n for n, phase in enumerate(phases) if phase.phase != UNKNOWN])
+
+    select_in_figure(
+        phases_to_flip_figure(review.found),
+        name="breathing",
+        mode="points",
+        on_select=lambda chosen: turn(
+            [p["customdata"][0] for p in chosen["points"] if p.get("customdata")]
+        ),
+    )
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.button("Flip all", on_click=turn_all, disabled=all(p.phase == UNKNOWN for p in phases))
+        undone = (store, recording.id)
+        st.button(
+            "Undo the flips",
+            disabled=not flips(*undone),
+            on_click=undo_flips,
+            args=undone,
+            kwargs={"rater": who},
+        )
+        st.caption("Click a bar to flip it. Hatched bars were labelled by a person.")
+
+
+def show_breaths(found: Analysis) -> None:
+    show_items(found.breaths, _BREATHS, name="breaths", numbered=True, skip_empty=True)
+    if not any(breath.ie_ratio for breath in found.breaths):
+        st.caption("Times need a breath's two directions. Click the bars, or add a reference.")
+
+
+def show_pauses(found: Analysis) -> None:
+    if not found.pauses:
+        st.markdown("No pause in breathing was found.")
+        return
+    table = pd.DataFrame(
+        {
+            "Start (s)": pause.start_s,
+            "Length (s)": pause.duration_s,
+            "Kind": "possible apnoea" if pause.duration_s >= APNOEA_S else "pause",
+        }
+        for pause in found.pauses
+    )
+    show_table(table, name="pauses", decimals={"Start (s)": 1, "Length (s)": 1})
+    source = "the reference shows no breathing" if found.reference else "no breath sound is heard"
+    st.caption(f"In a pause, {source}. From {APNOEA_S:g} s on it is a possible apnoea.")

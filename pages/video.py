@@ -1,0 +1,25 @@
+"""Breath phases from the movement of the chest."""
+
+import streamlit as st
+
+from lungscope.ui.findings import show_warnings
+from lungscope.ui.reference_controls import reference_controls
+from lungscope.ui.settings import settings_panel
+from lungscope.ui.shell import chosen_review, offer_sample, page
+from lungscope.ui.video_view import chest_reference, show_chest_movement
+
+with page("Chest video") as store:
+    review = chosen_review(store, sample="video")
+    show_warnings(store, review)
+    with st.container():
+        if stored := chest_reference(store, review):
+            show_chest_movement(store, review, stored)
+        else:
+            st.info(
+                "This page needs a video of the chest (MP4, MOV or WebM), or a text file of time "
+                "and intensity. Add it below, or choose it as the reference file."
+            )
+            offer_sample(store, "video")
+    with st.expander("Reference signal", expanded=True):
+        reference_controls(store, review)
+    settings_panel(store, review.recording, ["reference"])
