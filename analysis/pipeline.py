@@ -35,6 +35,10 @@ from analysis.wheezes import Wheeze, mark_wheezes, wheeze_confidence
 
 T = TypeVar("T")
 _IMPLAUSIBLE_MARKS_PER_S = 40
+_TRACHEAL_WHEEZES = (
+    "The wheeze detector was fitted on chest sound. "
+    "It often marks the normal resonance of the trachea."
+)
 
 
 class Analyzer:
@@ -103,6 +107,7 @@ class Analyzer:
             warnings=(
                 *quality_warnings(flaws, self.sound),
                 *self._warnings(settings, rate, detection),
+                *[_TRACHEAL_WHEEZES] * bool(site == "trachea" and wheezes),
                 *(reference.warnings if reference else ()),
                 *(doubt.message for doubt in doubts),
             ),

@@ -17,6 +17,7 @@ from analysis.settings.crackles import WheezeSettings
 from analysis.signals import Signal, Span, runs
 
 _FRAMES_AT_ONCE, _REACH = 512, 12  # the network looks less than _REACH frames to each side
+_LOWEST_HZ = 100  # lower tones are the heart or muscles
 _AS_PROMINENT = 1.5  # 6.5 dB; an overtone may stand out this much more than its fundamental
 _EDGE_SHARE = 0.5  # a wheeze lasts while confidence stays above this share of the threshold
 
@@ -34,13 +35,15 @@ def shipped_networks() -> tuple[Network, ...]:
 
 def wheeze_confidence(heard: Heard, networks: Sequence[Network] = ()) -> Signal:
     """From 0 to 1, for each frame."""
-    picture, parts = tone_picture(heard), []
-    for first in range(0, len(picture), _FRAMES_AT_ONCE):
-        lead = min(first, _REACH)
-        part = picture[first - lead : first + _FRAMES_AT_ONCE + _REACH]
+    # The outer frames are partly mirror image, which splits any tone; and to the network a hum
+    # that meets the end of the picture would seem to stop there. So inner frames carry on.
+    picture = np.pad(tone_picture(heard)[2:-2], ((_REACH + 2,) * 2, (0, 0), (0, 0)), "symmetric")
+    parts = []
+    for first in range(0, len(heard.spectra), _FRAMES_AT_ONCE):
+        part = picture[first : first + _FRAMES_AT_ONCE + 2 * _REACH]
         live = np.ones((len(part), 1), dtype=np.float32)
         logits = [network.wheezes(part, live) for network in networks or shipped_networks()]
-        parts.append(np.mean(logits, axis=0)[lead : lead + _FRAMES_AT_ONCE])
+        parts.append(np.mean(logits, axis=0)[_REACH:-_REACH])
     return Signal(expit(np.concatenate(parts)) * heard.audible, FRAME_RATE_HZ)
 
 
@@ -57,7 +60,7 @@ def mark_wheezes(
             and 1000 * (end_s - start_s) >= settings.min_duration_ms
         ):
             wheezes.append(Wheeze(start_s, end_s, float(values.mean()), _pitch(heard, first, last)))
-    return tuple(wheezes)
+    return tuple(wheeze for wheeze in wheezes if wheeze.frequency_hz >= _LOWEST_HZ)
 
 
 def _pitch(heard: Heard, first: int, last: int) -> float:

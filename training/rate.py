@@ -52,7 +52,7 @@ def patients(folder: Path, *, fold: str) -> Iterator[Breather]:
 
 
 def simulated(count: int) -> Iterator[Breather]:
-    """Uneven breathing at either site, and every fifth with heart sounds and noise alone."""
+    """Uneven breathing at either site; some with no audible expiration, some with no breath."""
     for seed in range(count):
         random = np.random.default_rng(seed)
         bpm = float(np.exp(random.uniform(np.log(7), np.log(50))))
@@ -66,7 +66,9 @@ def simulated(count: int) -> Iterator[Breather]:
             seed=seed,
         )
         silent = seed % 5 == 0
-        louder_out = np.where(pattern.flow.values < 0, random.uniform(0.8, 1.3), 1)
+        louder_out = np.where(
+            pattern.flow.values < 0, random.uniform(0.8, 1.3) * (seed % 4 != 1), 1
+        )
         sound = breath_sound(
             pattern.flow.with_values(pattern.flow.values * louder_out * (not silent)),
             site=str(random.choice(["chest", "trachea"])),
@@ -143,7 +145,7 @@ def main() -> None:
     breathers = [
         *paced(data / "rate", half=0),
         *patients(data / "lung", fold="fit"),
-        *simulated(200),
+        *simulated(260),
     ]
     cases = [case for seed, breather in enumerate(breathers) for case in examples(breather, seed)]
     fitted = [fit(cases, seed) for seed in range(_MEMBERS)]

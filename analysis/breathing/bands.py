@@ -24,7 +24,7 @@ FEATURES = ("average power", "log-variance")
 _RATE_HZ, _WINDOW, _HOP = 4000, 200, 50
 _REFERENCE_POWER = 2.0**-30
 _TOP_FLOW = 0.8
-_HEART_BAND_HZ, _HEART_RISE, _HEART_TOP_HZ = (25, 120), 2.5, 300
+_HEART_BAND_HZ, _HEART_RISE, _HEART_TOP_HZ = (25, 100), 3.5, 300
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,10 +46,7 @@ def band_tracks(sound: Signal, *, without_heart: bool) -> BandTracks:
     hz, times_s, power = sps.spectrogram(
         clean.values, _RATE_HZ, "hann", _WINDOW, _WINDOW - _HOP, 4 * _WINDOW
     )
-    thud = _variance(band_pass(working, *_HEART_BAND_HZ))
-    heart = ndimage.binary_dilation(
-        thud > _HEART_RISE * ndimage.median_filter(thud, 41), iterations=2
-    )
+    heart = _heart_sounds(working)
     tracks = {}
     for band in (b for b in BANDS_HZ if b[1] <= highest_usable_hz(sound.rate_hz)):
         inside = power[(hz >= band[0]) & (hz < band[1])] * (band[1] - band[0])
@@ -121,6 +118,16 @@ def band_study(people: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
             }
         )
     return pd.DataFrame(table)
+
+
+def _heart_sounds(sound: Signal) -> Mask:
+    """Windows in which the lowest frequencies leap, both by themselves and against the breath's."""
+    thud = _variance(band_pass(sound, *_HEART_BAND_HZ))
+    leaps = [
+        level > _HEART_RISE * ndimage.median_filter(level, 61)
+        for level in (thud, thud / (_variance(band_pass(sound, 200, 450)) + 1e-30))
+    ]
+    return np.asarray(ndimage.binary_dilation(leaps[0] & leaps[1], iterations=2))
 
 
 def _variance(sound: Signal) -> Floats:

@@ -20,6 +20,7 @@ from analysis.signals import Floats, Signal
 
 _STRETCH_S = 60.0  # longer recordings are judged in stretches of about this length
 _NEAR = 3  # candidates to each side that count as the same rate: 7.5%
+_LEAST_SWING = 0.05  # nats; even steady noise swings more, but a test tone does not
 _ONE_PHASE = 0.8
 _LEAST_AUDIBLE_S = 2.0
 
@@ -33,6 +34,8 @@ def cycle_rate(
     levels: Floats, entropy: Signal, onsets: Onsets, *, site: str | None, settings: RateSettings
 ) -> Rate:
     """`levels` are from `band_levels`. The rate is the median over the stretches that give one."""
+    if np.ptp(np.percentile(entropy.values, [3, 97])) < _LEAST_SWING:
+        return Rate(None, why_not="its loudness never changes")
     pauses = onsets.pauses
     first_s = next((p.end_s for p in pauses if p.start_s <= entropy.start_s), 0.0)
     last_s = next((p.start_s for p in pauses if p.end_s >= entropy.end_s), entropy.end_s)

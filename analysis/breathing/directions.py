@@ -13,7 +13,7 @@ import numpy as np
 from scipy import ndimage
 
 from analysis.breathing.phases import EXPIRATION, INSPIRATION, UNKNOWN, Phase
-from analysis.signals import Floats, Signal, Span, covered
+from analysis.signals import Floats, Signal, Span, covered, runs
 
 # Evidence for inspiration in one unit of: entropy, logarithm of length, and lateness of the sound.
 _WEIGHTS = {"chest": (5.0, -1.0, 4.0), "trachea": (-0.5, -5.0, 20.0), None: (0.0, -4.0, 16.0)}
@@ -21,6 +21,7 @@ _ENOUGH = 0.7
 _NEIGHBOURS = 3
 _BRIEF = 0.4  # of the usual phase: a swallow, a cough or a word
 _WHOLE_BREATH = 0.85  # of the breath's length: such a span holds both phases
+_AUDIBLE = 0.25
 _TRANSIENT_S = 0.1
 
 
@@ -42,15 +43,17 @@ def estimate_directions(
     steady = entropy.with_values(
         ndimage.median_filter(entropy.values, round(_TRANSIENT_S * entropy.rate_hz) | 1)
     )
-    features = np.array([_features(steady.between(s.start_s, s.end_s).values, s) for s in spans])
+    background = float(np.percentile(steady.values, 3))
+    features = np.array([_features(steady.between(s.start_s, s.end_s), background) for s in spans])
 
     def shares(of: Sequence[Span]) -> Floats:
         inside = entropy.with_values(covered(of, clock=entropy).astype(float))
         return np.array([inside.between(s.start_s, s.end_s).values.mean() for s in spans])
 
+    lengths_s = np.array([span.duration_s for span in spans])
     whole = np.array([entropy.start_s < s.start_s and s.end_s < entropy.end_s for s in spans])
-    usable = (features[:, 1] > np.median(features[:, 1]) + np.log(_BRIEF)) & (shares(spoilt) < 0.25)
-    usable &= features[:, 1] < np.log(_WHOLE_BREATH * 60 / bpm) if bpm else site == "trachea"
+    usable = (lengths_s > _BRIEF * np.median(lengths_s)) & (shares(spoilt) < 0.25)
+    usable &= lengths_s < _WHOLE_BREATH * 60 / bpm if bpm else site == "trachea"
     counted, wheezing = np.flatnonzero(usable & whole), shares(wheezes) > 0.2
     phases = []
     for n, span in enumerate(spans):
@@ -68,8 +71,13 @@ def estimate_directions(
     return tuple(phases)
 
 
-def _features(entropy: Floats, span: Span) -> tuple[float, float, float]:
-    amplitude = np.exp(entropy - entropy.max())
-    above = amplitude - amplitude.min() + 1e-6
-    lateness = np.average(np.linspace(0, 1, len(above)), weights=above)
-    return float(np.percentile(entropy, 75)), float(np.log(span.duration_s)), float(lateness)
+def _features(entropy: Signal, background: float) -> tuple[float, float, float]:
+    """Of the span's longest stretch of sound, without any rest or interruption that follows it."""
+    level = float(np.percentile(entropy.values, 75))
+    heard = runs(entropy.values >= min(level, background + _AUDIBLE * (level - background)))
+    first, last = max(heard, key=lambda run: run[1] - run[0])
+    amplitude = np.exp(entropy.values[first:last] - level)
+    lateness = np.average(
+        np.linspace(0, 1, last - first), weights=amplitude - amplitude.min() + 1e-6
+    )
+    return level, float(np.log((last - first) / entropy.rate_hz)), float(lateness)

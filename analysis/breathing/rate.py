@@ -21,6 +21,7 @@ _WELCH_SEGMENT_S = 20.0
 _MOST_PAUSE_IN_WINDOW = 0.25
 LEAST_BREATHS = 2
 _BREATHS_IN_WINDOW = 2.4
+_UNDER_AN_OCTAVE = 1.4  # to each side; any wider, and one harmonic is taken for the other
 _PICTURE_COLUMNS = 600
 
 
@@ -93,10 +94,11 @@ def rate_near(
         .astype(int)
         .clip(0, len(expected) - 1)
     )
+    reach = (
+        settings.ridge_range if len(harmonics) == 1 else min(settings.ridge_range, _UNDER_AN_OCTAVE)
+    )
     for n in np.flatnonzero(np.isfinite(expected.values)):
-        low, high = (
-            expected.values[n] * settings.ridge_range ** np.array([-1.0, 1.0]) / bpm_per_step
-        )
+        low, high = expected.values[n] * reach ** np.array([-1.0, 1.0]) / bpm_per_step
         steps, rows = np.arange(max(1, int(low)), int(high) + 2), power[stretch == n]
         summed = np.sum([rows[:, steps * h // min(harmonics) % bins] for h in harmonics], axis=0)
         track.values[stretch == n] = (

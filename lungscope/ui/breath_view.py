@@ -36,7 +36,7 @@ def breath_headline(found: Analysis) -> str:
         in_s, out_s = np.median(np.array(timed), axis=0)
         sentence += (
             f" In {counted(len(timed), 'whole breath')}, inspiration takes **{in_s:.1f} s** and "
-            f"expiration **{out_s:.1f} s** (medians): **I:E 1:{out_s / in_s:.1f}**."
+            f"expiration **{out_s:.1f} s** (medians): **I:E\u00a01:{out_s / in_s:.1f}**."
         )
     if apnoeas := [pause.duration_s for pause in found.pauses if pause.duration_s >= APNOEA_S]:
         sentence += (

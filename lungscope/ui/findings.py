@@ -16,7 +16,7 @@ from lungscope.workspace import Workspace
 from lungscope.workspace.tables import Recording
 
 _MENDS = {
-    "invert": "Turn it over",
+    "invert": "Flip the reference",
     "rate_hz": "Use {:g} Hz",
     "offset_s": "Use {:.2f} s",
     "bridge_s": "Bridge them",

@@ -16,8 +16,8 @@ def bound(key: str, value: Any, save: Callable[[Any], None]) -> dict[str, Any]:
 
     A change that `save` refuses is reported, and the widget goes back to the stored value.
     """
-    if key not in st.session_state or st.session_state[key] != value:
-        st.session_state[key] = value
+    # On every run: a widget that is new on this page would otherwise start from its own default.
+    st.session_state[key] = value
 
     def on_change() -> None:
         with reported():

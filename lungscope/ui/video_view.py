@@ -44,7 +44,7 @@ def show_chest_movement(store: Workspace, review: Review, stored: StoredReferenc
         if video:
             _choose_region(store, stored, video)
         st.button(
-            "Turn it over",
+            "Flip the signal",
             key="turn chest over",
             on_click=store.recordings.change_reference,
             args=(stored.id, {"invert": not stored.invert}),

@@ -32,7 +32,9 @@ def fill(store, case):
     store.preferences.set("chosen recording", recording.id)
 
 
-@pytest.mark.parametrize("case", ["nothing", "manoeuvre", "late_fine_crackles", "a scrap of noise"])
+@pytest.mark.parametrize(
+    "case", ["nothing", "manoeuvre", "late_fine_crackles", "video", "a scrap of noise"]
+)
 @pytest.mark.parametrize("page", PAGES)
 def test_every_page_draws(store, page, case):
     fill(store, case)

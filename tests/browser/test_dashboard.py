@@ -52,6 +52,7 @@ def test_upload_view_threshold_refresh_and_a_deep_link_after_a_cold_start(server
     visitor.get_by_role("link", name="Sound against reference").click()
     expect(visitor.get_by_text("52 of 52")).to_be_visible()
     expect(visitor.get_by_text("+1.96 SD")).to_be_visible()
+    expect(visitor.get_by_label("Offset (s)", exact=True)).to_have_value(re.compile(r"1\.[23]"))
     visitor.get_by_label("Offset (s)", exact=True).fill("1.4")
     visitor.keyboard.press("Enter")
     expect(visitor.get_by_text("offset of +1.40 s (given)")).to_be_visible()

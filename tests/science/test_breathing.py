@@ -74,16 +74,16 @@ def test_steady_noise_has_no_phases_and_no_rate():
     assert "cannot be told" in found.warnings[0]
 
 
-@pytest.mark.parametrize("rate_bpm", [8, 15, 30])
+@pytest.mark.parametrize("rate_bpm", [6.5, 15, 30, 57])
 def test_chest_sound_gives_its_rate_and_no_wrong_direction(rate_bpm):
     pattern = flow.steady(8, rate_bpm=rate_bpm, volume_l=18 / rate_bpm, seed=5)
     found = analyze(breath_sound(pattern.flow, site="chest", seed=5), site="chest")
     assert found.rate.bpm == pytest.approx(rate_bpm, rel=0.06)
     named = [phase for phase in found.phases if phase.phase != "unknown"]
-    assert len(named) >= 12
+    assert len(named) >= 9
     for phase in named:
         middle_s = (phase.start_s + phase.end_s) / 2
-        assert phase.phase == next(p.phase for p in pattern.phases if p.holds(middle_s))
+        assert all(phase.phase == p.phase for p in pattern.phases if p.holds(middle_s))
 
 
 @pytest.mark.parametrize("kind", ["flow", "volume", "chest"])

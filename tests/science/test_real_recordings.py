@@ -2,6 +2,9 @@ import numpy as np
 import pytest
 
 from analysis import Reference, Settings, analyze, match_events, read_audio, read_reference
+from analysis.breathing.phases import grouped_breaths
+from analysis.breathing.reference import breathing_from
+from analysis.io.reference import open_reference
 from analysis.signals import resample
 from tests.support import REAL, needs_real_data
 
@@ -36,6 +39,27 @@ def test_a_patients_marks_do_not_depend_on_rate_or_gain(rate_hz):
     other = resample(sound.with_values(-0.01 * sound.values), rate_hz)
     marks_s = ([crackle.time_s for crackle in analyze(each).crackles] for each in (sound, other))
     assert match_events(*marks_s, tolerance_s=0.001).accuracy > 0.95
+
+
+def test_ventilator_phases_match_its_own_comments():
+    path = REAL / "reference/labchart_ventilator/labchart_file.example.txt"
+    file, matched, comments = open_reference(path), 0, 0
+    for block, text in enumerate(path.read_text().split("Interval=")[1:], 1):
+        rows = [line for line in text.splitlines()[1:] if line[:1].isdigit()]
+        phases = breathing_from(file.select(block=block), settings=Settings().reference).phases
+        for comment, name in (("INSPI", "inspiration"), ("EXPI", "expiration")):
+            true_s = [n / 100 for n, row in enumerate(rows) if comment in row]
+            found_s = [phase.start_s for phase in phases if phase.phase == name]
+            matched += len(match_events(true_s, found_s, tolerance_s=0.1).reference_s)
+            comments += len(true_s)
+    assert matched == comments == 306
+
+
+def test_a_real_chest_video_gives_about_seven_cycles():
+    breathing = breathing_from(
+        read_reference(REAL / "video/test3.mp4"), settings=Settings().reference
+    )
+    assert len(grouped_breaths(breathing.phases[1:])) in (7, 8)
 
 
 def test_a_late_start_of_the_flow_is_recovered(trachea):
