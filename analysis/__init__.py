@@ -11,6 +11,7 @@ from analysis.crackles.scenarios import Healthy
 from analysis.errors import InputError
 from analysis.findings import Analysis
 from analysis.io.audio import read_audio
+from analysis.io.calibration_file import read_calibration
 from analysis.io.labels import read_labels, write_labels
 from analysis.io.reference import read_reference
 from analysis.io.settings_file import read_settings
@@ -18,6 +19,8 @@ from analysis.labels import Label
 from analysis.pipeline import analyze
 from analysis.settings import Settings
 from analysis.signals import Signal
+from analysis.volume.calibration import calibrate
+from analysis.volume.estimate import with_volumes
 
 __all__ = [
     "Analysis",
@@ -29,12 +32,15 @@ __all__ = [
     "Signal",
     "analyze",
     "bland_altman",
+    "calibrate",
     "crackle_bench",
     "match_events",
     "read_audio",
+    "read_calibration",
     "read_labels",
     "read_reference",
     "read_settings",
     "regression",
+    "with_volumes",
     "write_labels",
 ]

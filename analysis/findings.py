@@ -14,6 +14,7 @@ from analysis.crackles.marks import Crackle
 from analysis.quality import Flaw
 from analysis.settings import Settings
 from analysis.signals import Signal, Span
+from analysis.volume.volumes import Volumes
 from analysis.wheezes import Wheeze
 
 
@@ -41,6 +42,7 @@ class Analysis:
     reference: Comparison | None
     doubts: tuple[Doubt, ...]
     warnings: tuple[str, ...]
+    volumes: Volumes | None = None  # only with a calibration
 
     @property
     def pauses(self) -> tuple[Span, ...]:

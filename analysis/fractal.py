@@ -2,6 +2,7 @@
 
 import numba
 import numpy as np
+from scipy import ndimage
 
 from analysis.settings.breathing import FractalSettings
 from analysis.signals import Floats
@@ -37,3 +38,12 @@ def blanket_areas(samples: Floats, steps: int) -> Floats:
             areas[step] += area
             line, grown = grown, line
     return areas
+
+
+def blanket_lines(samples: Floats, *, settings: FractalSettings) -> tuple[Floats, Floats]:
+    """The upper and lower lines after the last step, in the samples' own unit, for drawing."""
+    upper, lower = samples * settings.scale, samples * settings.scale
+    for _ in range(settings.steps):
+        upper = np.maximum(upper + 1, ndimage.maximum_filter1d(upper, 3))
+        lower = np.minimum(lower - 1, ndimage.minimum_filter1d(lower, 3))
+    return upper / settings.scale, lower / settings.scale

@@ -7,6 +7,7 @@ import multiprocessing
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
+from datetime import date
 from functools import partial
 from itertools import count
 from pathlib import Path
@@ -14,8 +15,9 @@ from pathlib import Path
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from analysis import InputError, Reference, Settings, analyze, read_audio
+from analysis import InputError, Reference, Settings, analyze, read_audio, with_volumes
 from analysis.io.source import load, printable
+from analysis.volume.calibration import Calibration
 from lungscope.files import csv_bytes, write_whole
 from lungscope.results import Result, as_result, json_bytes, summary_row
 
@@ -33,6 +35,10 @@ class Job:
     site: str | None = None
     reference: Reference | None = None
     offset_s: float | None = None
+    calibration: Calibration | None = None
+    person: str | None = None
+    device: str | None = None
+    day: date | None = None
 
 
 @dataclass(frozen=True)
@@ -69,6 +75,10 @@ def analyze_file(path: Path, job: Job) -> Outcome:
                 reference=job.reference,
                 offset_s=job.offset_s,
             )
+            if job.calibration:
+                found = with_volumes(
+                    found, job.calibration, person=job.person, device=job.device, day=job.day
+                )
     except InputError as error:
         return Outcome(path, error=str(error))
     except Exception as error:  # a fault of ours on one file must not cost the user the rest

@@ -6,13 +6,15 @@ import json
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from datetime import date
 
-from analysis import InputError
+from analysis import InputError, calibrate
 from analysis.io.labels import holds_labels, read_labels
 from analysis.io.source import Source, load
 from analysis.io.video import is_video
 from analysis.labels import labelled_breaths
 from lungscope.places import dashboard_folder
+from lungscope.review import review
 from lungscope.workspace import Workspace
 from lungscope.workspace.labels import IMPORTED
 from lungscope.workspace.tables import LabelSet, Recording
@@ -29,6 +31,9 @@ class Sample:
     site: str
     sound: str
     reference: str | None
+    person: str | None
+    day: str | None
+    calibrated_by: str | None
 
 
 @dataclass
@@ -50,6 +55,13 @@ def add_sample(workspace: Workspace, sample: Sample) -> Recording:
         files = [load(folder / sample.reference)] if sample.reference else []
         for file in files + [sound] * is_video(sound):
             workspace.recordings.add_reference(recording.id, file)
+    if sample.day and not recording.recorded_on:
+        facts = {"person": sample.person, "recorded_on": date.fromisoformat(sample.day)}
+        workspace.recordings.describe(recording.id, facts)
+    recording = workspace.recordings.one(recording.id)
+    if sample.calibrated_by and not workspace.calibrations.used_by(recording):
+        bag = add_sample(workspace, samples()[sample.calibrated_by])
+        workspace.calibrations.add(calibrate(review(workspace, bag).found), made_from=bag)
     return recording
 
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from analysis import Analysis
-from analysis.agreement.paired import LEAST_PAIRS, bland_altman
+from analysis.agreement.paired import LEAST_PAIRS, bland_altman, errors
 from analysis.breathing.comparison import Comparison
 from analysis.crackles.timing import crackles_per_breath
 from lungscope import __version__
@@ -40,8 +40,11 @@ def as_result(found: Analysis, *, file: str, sha256: str, warnings: Iterable[str
         "breaths": _rows(found.breaths),
         "phases": _rows(found.phases),
         "rate_bpm": found.rate.bpm,
+        "minute_ventilation_l": found.volumes and found.volumes.minute_ventilation_l,
         "rate_confidence": found.rate.confidence,
-        "reference": _reference(found.reference) if found.reference else None,
+        "reference": _reference(found.reference) | _volume_errors(found)
+        if found.reference
+        else None,
     }
 
 
@@ -61,6 +64,7 @@ def summary_row(result: Result) -> dict[str, Any]:
         "rate_bpm": _rounded(result["rate_bpm"]),
         **{key: len(result[key]) for key in ("phases", "crackles", "wheezes")},
         "crackles_per_breath": _rounded(result["crackles_per_breath"]),
+        "minute_ventilation_l": _rounded(result["minute_ventilation_l"]),
         "reference_rate_bpm": _rounded(reference.get("rate_bpm")),
         "reference_offset_s": reference.get("offset_s"),
         "warnings": " ".join(result["warnings"]),
@@ -91,6 +95,21 @@ def _reference(comparison: Comparison) -> Result:
         },
         "rate_agreement": agreement,
     }
+
+
+def _volume_errors(found: Analysis) -> Result:
+    """Each model's NRMSE in percent, if there is a calibration and a reference in litres."""
+    if (volumes := found.volumes) is None:
+        return {"volume_nrmse_percent": None}
+    within = {
+        model: volumes.pairs(model, found.settings.volume.judged_l) for model in volumes.litres
+    }
+    nrmse = {
+        model: errors(volumes.true_l[rows], volumes.litres[model][rows]).nrmse_percent
+        for model, rows in within.items()
+        if rows.sum() >= LEAST_PAIRS
+    }
+    return {"volume_nrmse_percent": nrmse or None}
 
 
 def _rounded(value: Any) -> Any:

@@ -6,7 +6,7 @@ from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 
-from analysis import Analysis, InputError, Reference, Signal, read_audio
+from analysis import Analysis, InputError, Reference, Signal, read_audio, with_volumes
 from analysis.breathing.video import Region
 from analysis.io.audio import Audio
 from analysis.io.reference import ReferenceFile, open_reference
@@ -54,6 +54,14 @@ def review(workspace: Workspace, recording: Recording, *, blind_rater: str | Non
         except InputError as error:
             problem = str(error)
     found = found or run()
+    if calibrated := workspace.calibrations.used_by(recording):
+        found = with_volumes(
+            found,
+            calibrated[1],
+            person=recording.person,
+            device=recording.device,
+            day=recording.day,
+        )
     if blind_rater is not None:
         found = replace(found, crackles=(), crackle_candidates=(), wheezes=())
     return Review(recording, audio, analyzer, found, problem, blind=blind_rater is not None)
@@ -63,12 +71,11 @@ def version_of(workspace: Workspace, recording: Recording) -> Hashable:
     """Changes whenever the recording's review would, so that summaries of it can be remembered."""
     stored = recording.reference
     reference = stored and (stored.id, stored.reading, stored.offset_s)
-    return (
-        settings_of(recording),
-        recording.site,
-        reference,
+    phases, calibrated = (
         labelled_phases(workspace, recording.id),
+        workspace.calibrations.used_by(recording),
     )
+    return settings_of(recording), recording.site, reference, phases, repr(calibrated)
 
 
 def stored_reference(workspace: Workspace, stored: StoredReference) -> Reference:

@@ -1,10 +1,13 @@
 """The breaths and phases of the chosen recording."""
 
+from functools import partial
+
 import streamlit as st
 
 from lungscope.ui.breath_view import breath_headline, show_breaths, show_flipping, show_pauses
 from lungscope.ui.findings import phase_source, show_warnings
-from lungscope.ui.phase_view import show_phase_figures, show_phase_table
+from lungscope.ui.output import open_tab
+from lungscope.ui.phase_view import show_phases
 from lungscope.ui.settings import settings_panel
 from lungscope.ui.shell import chosen_review, offer_sample, page
 
@@ -15,16 +18,14 @@ with page("Breaths and phases") as store:
     show_warnings(store, review)
     if found.best_phases:
         show_flipping(store, review)
-        titles = ["Breath by breath", "Pauses", "Spectra and fractal dimension"]
-        breaths, pauses, spectra = st.tabs(titles, key="phases tab", on_change="rerun")
-        with breaths:
-            show_breaths(found)
-        with pauses:
-            show_pauses(found)
-        if spectra.open:
-            with spectra:
-                show_phase_figures(found)
-                show_phase_table(found)
+        open_tab(
+            "phases tab",
+            {
+                "Breath by breath": partial(show_breaths, found),
+                "Pauses": partial(show_pauses, found),
+                "Spectra and fractal dimension": partial(show_phases, found),
+            },
+        )
     else:
         st.info("Lower the entropy threshold, or add a reference, to see phases.")
         offer_sample(store, "manoeuvre")

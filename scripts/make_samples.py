@@ -36,6 +36,9 @@ def write_case(case: Case, folder: Path) -> dict[str, str | None]:
         "title": case.title,
         "description": case.description,
         "site": case.site,
+        "person": case.person,
+        "day": case.day,
+        "calibrated_by": case.calibrated_by,
         "sound": sound.name,
         "reference": None if case.offset_s is None else f"{stem}.flow.csv",
     }

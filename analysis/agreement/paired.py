@@ -12,7 +12,7 @@ from analysis.errors import InputError
 from analysis.signals import Floats
 
 LEAST_PAIRS = 3
-_Z = 1.96
+Z_95 = 1.96
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,9 +61,15 @@ def bland_altman(
     if count >= LEAST_PAIRS:
         t = stats.t.ppf(0.975, count - 1)
         bias_margin = float(t * sd / np.sqrt(count))
-        limit_margin = float(t * sd * np.sqrt(1 / count + _Z**2 / (2 * (count - 1))))
+        limit_margin = float(t * sd * np.sqrt(1 / count + Z_95**2 / (2 * (count - 1))))
     return BlandAltman(
-        (x + y) / 2, differences, bias, bias - _Z * sd, bias + _Z * sd, bias_margin, limit_margin
+        (x + y) / 2,
+        differences,
+        bias,
+        bias - Z_95 * sd,
+        bias + Z_95 * sd,
+        bias_margin,
+        limit_margin,
     )
 
 
@@ -80,7 +86,9 @@ def errors(reference: ArrayLike, estimate: ArrayLike) -> Errors:
     """For positive quantities, such as rates and volumes."""
     x, y = _pairs(reference, estimate)
     rmse = float(np.sqrt(np.mean((y - x) ** 2)))
-    return Errors(float(x @ y / np.sqrt((x @ x) * (y @ y))), rmse, float(100 * rmse / x.mean()))
+    return Errors(
+        float(x @ y / (np.sqrt((x @ x) * (y @ y)) or 1)), rmse, float(100 * rmse / x.mean())
+    )
 
 
 def _pairs(reference: ArrayLike, estimate: ArrayLike) -> tuple[Floats, Floats]:

@@ -23,6 +23,8 @@ def breath_holds(flow: Signal) -> Mask:
     mean = ndimage.uniform_filter1d(centred, size)
     variance = ndimage.uniform_filter1d(centred**2, size) - mean**2
     level = (variance < (_HOLD_SPREAD * strong) ** 2) & (np.abs(mean) < 0.15 * strong)
+    if level.any():  # a slow, shallow breath is level too, but not at the level of the holds
+        level &= np.abs(mean - np.median(mean[level])) < _HOLD_SPREAD * strong
     return np.asarray(ndimage.maximum_filter1d(level, round(0.75 * size)), dtype=bool)
 
 

@@ -21,6 +21,7 @@ class Phase(Span):
     volume_l: float | None = None
     fractal_dimension: float | None = None
     source: str = SOUND
+    outside_calibration: bool = False
 
 
 def overlaid(phases: Sequence[Phase], over: Sequence[Phase]) -> tuple[Phase, ...]:

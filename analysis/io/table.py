@@ -40,7 +40,7 @@ def find_table(text: str, *, name: str) -> TextTable:
         raise InputError(f"{name} holds no rows of numbers. It should be CSV or LabChart text.")
     width = Counter(len(row) for (_, row), data in zip(rows, is_data, strict=True) if data)
     usual_width = width.most_common(1)[0][0]
-    first = _first_row(is_data, [len(row) == usual_width for _, row in rows])
+    first = _first_row([row for _, row in rows], is_data, usual_width)
     last = max(n for n, data in enumerate(is_data) if data)
     names, units, notes = _header([row for _, row in rows[:first]], usual_width)
     header_rows = [row for _, row in rows[:first]]
@@ -78,16 +78,19 @@ def _is_comment(row: list[str]) -> bool:
 
 
 def _is_data(row: list[str]) -> bool:
-    """At least as many values as words: a label or comment column is allowed."""
+    """Two values or more, or one beside a word or two."""
     values = sum(cells.is_number(cell) or cells.is_clock(cell) for cell in row)
     words = sum(not cells.is_missing(cell) for cell in row) - values
-    return values > 0 and values >= words - 1 and not _is_comment(row)
+    return values > 0 and (values > 1 or words <= 2) and not _is_comment(row)
 
 
-def _first_row(is_data: list[bool], usual: list[bool]) -> int:
-    """The start of the first lasting run of data: `Rate, 100` above a header is not yet data."""
-    for start in range(len(is_data)):
-        if usual[start] and all(is_data[start : start + 8]):
+def _first_row(rows: list[list[str]], is_data: list[bool], width: int) -> int:
+    """The start of the first lasting run of values: `Rate, 100` above a header is not yet data."""
+    for start, row in enumerate(rows):
+        following = (
+            any(cells.is_number(c) or cells.is_clock(c) for c in r) for r in rows[start : start + 8]
+        )
+        if is_data[start] and len(row) == width and all(following):
             return start
     return is_data.index(True)
 

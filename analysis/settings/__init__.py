@@ -15,6 +15,7 @@ from analysis.settings.breathing import (
     RateSettings,
     ReferenceSettings,
     SoundSettings,
+    VolumeSettings,
 )
 from analysis.settings.crackles import CrackleSettings, TvarSettings, WheezeSettings
 from analysis.settings.declare import Group, Spec, Value
@@ -33,6 +34,7 @@ class Settings:
     rate: RateSettings = field(default_factory=RateSettings)
     reference: ReferenceSettings = field(default_factory=ReferenceSettings)
     fractal: FractalSettings = field(default_factory=FractalSettings)
+    volume: VolumeSettings = field(default_factory=VolumeSettings)
     crackles: CrackleSettings = field(default_factory=CrackleSettings)
     wheezes: WheezeSettings = field(default_factory=WheezeSettings)
     tvar: TvarSettings = field(default_factory=TvarSettings)

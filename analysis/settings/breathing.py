@@ -20,7 +20,7 @@ class SoundSettings(Group):
         100.0, "Band from", "Heart and muscle sounds lie mostly below this.",
         published=100.0, unit="Hz", within=(20, 800), step=10)
     chest_low_hz: float = setting(
-        200.0, "Band from, on the chest", "There the heart is louder, and breath sound fainter.",
+        180.0, "Band from, on the chest", "There the heart is louder, and breath sound fainter.",
         published=100.0, unit="Hz", within=(20, 800), step=10)
     high_hz: float = setting(
         1000.0, "Band up to", "Lowered by itself when the recording holds nothing so high.",
@@ -155,3 +155,34 @@ class FractalSettings(Group):
         1000.0, "Amplitude scale",
         "Blanket steps in a full-scale sound. Dimensions compare only at equal scale and gain.",
         within=(1, 32768), step=1)
+
+
+@dataclass(frozen=True, kw_only=True)
+class VolumeSettings(Group):
+    key = "volume"
+    title = "Tidal volume"
+    ascending = (("judged_from_l", "judged_to_l"),)
+
+    model: str = setting(
+        "flow", "Volume model", "flow integrates an estimated flow; the others are the paper's.",
+        published="dimension_exponential",
+        choices=("flow", "dimension_linear", "dimension_exponential",
+                 "entropy_linear", "entropy_exponential"))
+    choose_scale: bool = setting(
+        True, "Choose the scale", "Calibration picks the blanket's amplitude scale by the bag.")
+    judged_from_l: float = setting(
+        0.2, "Judge from", "Errors count the phases whose true volume is at least this.",
+        published=0.2, unit="L", within=(0, 5), step=0.05)
+    judged_to_l: float = setting(
+        1.0, "Judge up to", "Errors count the phases whose true volume is at most this.",
+        published=1.0, unit="L", within=(0.1, 8), step=0.05)
+    oldest_days: int = setting(
+        30, "Calibration lasts", "An older calibration brings a warning.",
+        unit="days", within=(1, 365))
+    gain_change_db: float = setting(
+        4.0, "Background change", "A larger change since calibration brings a warning.",
+        unit="dB", within=(1, 30), step=0.5)
+
+    @property
+    def judged_l(self) -> tuple[float, float]:
+        return self.judged_from_l, self.judged_to_l

@@ -30,6 +30,9 @@ class Case:
     wheezes: tuple[Wheeze, ...] = ()
     offset_s: float | None = None
     filmed: bool = False
+    person: str | None = None
+    day: str | None = None
+    calibrated_by: str | None = None  # the key of the person's bag recording
 
 
 def all_cases() -> tuple[Case, ...]:
@@ -56,6 +59,7 @@ def all_cases() -> tuple[Case, ...]:
         ),
         _wheezing(),
         _filmed(),
+        *_two_days(),
     )
 
 
@@ -78,6 +82,40 @@ def _filmed() -> Case:
     description = "A video of the chest with its own sound, and a spirometer to judge it by."
     return Case(
         "video", "Chest video", description, "trachea", sound, pattern, offset_s=0.0, filmed=True
+    )
+
+
+def _two_days() -> tuple[Case, Case]:
+    """One simulated person, with a sound-flow exponent of their own."""
+    bag, later = flow.bag(seed=7), flow.tidal(14, seed=7)
+    first, second = (
+        breath_sound(p.flow, site="trachea", exponent=2.1, seed=n)
+        for n, p in enumerate((bag, later))
+    )
+    who = "Simulated A"
+    return (
+        Case(
+            "bag",
+            "Bag calibration",
+            "Six breaths through an 800 mL bag.",
+            "trachea",
+            first,
+            bag,
+            person=who,
+            day="2026-01-05",
+        ),
+        Case(
+            "later_day",
+            "Tidal volume",
+            "The same person two days later, with a spirometer.",
+            "trachea",
+            second,
+            later,
+            offset_s=0.4,
+            person=who,
+            day="2026-01-07",
+            calibrated_by="bag",
+        ),
     )
 
 

@@ -70,3 +70,18 @@ def manoeuvre(count: int = 44, *, slowest_bpm: float = 19.0, seed: int = 0) -> P
     rates_bpm = slowest_bpm + 10 * effort
     volumes_l = (0.55 + 1.95 * effort) * 0.68 * 30 / rates_bpm  # mean flow × time of one phase
     return breaths(volumes_l, rates_bpm, inspiratory_share=0.47, hold_s=5.0, seed=seed)
+
+
+def bag(volume_l: float = 0.8, *, pace_spread: float = 0.2, seed: int = 0) -> Pattern:
+    """Six breaths through a bag between 5 s holds. It is filled within 3%, at an uneven pace."""
+    rates_bpm = 18 * np.random.default_rng(seed + 1).lognormal(0, pace_spread, 6)
+    return breaths(
+        [volume_l] * 6, rates_bpm, inspiratory_share=0.45, hold_s=5, variation=0.03, seed=seed
+    )
+
+
+def tidal(count: int = 20, *, seed: int = 0) -> Pattern:
+    """Volumes that rise from 0.2 to 1 L and fall again, each breath at a pace of its own."""
+    volumes_l = 1 - 0.8 * np.abs(np.linspace(-1, 1, count))
+    rates_bpm = np.random.default_rng(seed + 1).uniform(14, 28, count)
+    return breaths(volumes_l, rates_bpm, inspiratory_share=0.45, hold_s=5, seed=seed)

@@ -10,6 +10,7 @@ import typer
 
 from lungscope import __version__
 from lungscope.cli.analyze import analyze
+from lungscope.cli.calibrate import calibrate
 from lungscope.cli.common import input_errors
 from lungscope.cli.labels import labels
 from lungscope.places import workspace_folder
@@ -17,6 +18,7 @@ from lungscope.server import serve
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.command()(analyze)
+app.command()(calibrate)
 app.add_typer(labels, name="labels")
 
 

@@ -8,7 +8,18 @@ import typer
 from rich.console import Console
 from rich.progress import track
 
-from lungscope.cli.common import FAILED, Preset, SettingsFile, Site, chosen_settings, input_errors
+from lungscope.cli.common import (
+    FAILED,
+    Day,
+    Device,
+    Person,
+    Preset,
+    SettingsFile,
+    Site,
+    chosen_settings,
+    day_of,
+    input_errors,
+)
 
 _FILES_WORTH_A_PROCESS = 16  # starting one costs about as much as analysing this many
 
@@ -40,6 +51,12 @@ def analyze(
     offset: Annotated[
         float | None, typer.Option(metavar="S", help="Sound time minus reference time.")
     ] = None,
+    calibration: Annotated[
+        Path | None, typer.Option(help="From `lungscope calibrate`, for litres.")
+    ] = None,
+    person: Person = None,
+    device: Device = None,
+    day: Day = None,
     jobs: Annotated[int | None, typer.Option(min=1, help="Processes. Default: all cores.")] = None,
 ) -> None:
     """Analyse recordings without the dashboard."""
@@ -47,7 +64,7 @@ def analyze(
     if reference is None and any(option is not None for option in describing):
         raise typer.BadParameter("options that describe a reference need --reference FILE.")
 
-    from analysis import read_reference
+    from analysis import read_calibration, read_reference
     from lungscope import batch
 
     chosen = chosen_settings(preset, settings)
@@ -69,7 +86,9 @@ def analyze(
         sounds = batch.find_sounds(paths)
         folder = batch.ResultFolder(out)
         jobs = jobs or min(os.cpu_count() or 1, 1 + len(sounds) // _FILES_WORTH_A_PROCESS)
-        outcomes = batch.analyze_files(sounds, batch.Job(chosen, site, signal, offset), jobs=jobs)
+        calibrated = read_calibration(calibration) if calibration else None
+        job = batch.Job(chosen, site, signal, offset, calibrated, person, device, day_of(day))
+        outcomes = batch.analyze_files(sounds, job, jobs=jobs)
         console = Console(stderr=True)
         try:
             for outcome in track(

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from datetime import date, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
@@ -22,6 +23,16 @@ SettingsFile = Annotated[
     Path | None, typer.Option("--settings", help="A TOML file of settings over the preset.")
 ]
 Site = Annotated[Literal["trachea", "chest"] | None, typer.Option(help="Where it was recorded.")]
+Person = Annotated[str | None, typer.Option(help="A code for the person recorded.")]
+Device = Annotated[str | None, typer.Option(help="The device it was recorded with.")]
+Day = Annotated[
+    datetime | None,
+    typer.Option(formats=["%Y-%m-%d"], help="When it was recorded. Default: today."),
+]
+
+
+def day_of(given: datetime | None) -> date:
+    return given.date() if given else date.today()
 
 
 @contextmanager

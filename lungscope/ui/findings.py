@@ -60,6 +60,8 @@ def phase_source(review: Review) -> str:
         )
     if not found.phases:
         return "No breath phases are heard in this sound."
+    if found.site is None:
+        return f"{opening} are estimated from the sound. Say where it was recorded to improve them."
     if all(phase.phase == UNKNOWN for phase in found.phases):
         return f"{opening} come from the sound, which does not tell their direction here."
     return f"{opening} are estimated from the sound, and their direction may be wrong."

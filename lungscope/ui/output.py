@@ -104,3 +104,13 @@ def progress(text: str) -> Iterator[Callable[[float], object]]:
         yield lambda done: place.progress(done, text)
     finally:
         place.empty()
+
+
+def open_tab(key: str, views: Mapping[str, Callable[[], object]]) -> None:
+    """Tabs by title, of which only the open one is computed and drawn."""
+    for tab, view in zip(
+        st.tabs(list(views), key=key, on_change="rerun"), views.values(), strict=True
+    ):
+        if tab.open:
+            with tab:
+                view()

@@ -22,7 +22,12 @@ _DESCRIPTORS = {
 _DECIMALS = {"Start (s)": 2, "Length (s)": 2, "Volume (L)": 2, "Fractal dimension": 3}
 
 
-def show_phase_figures(found: Analysis) -> None:
+def show_phases(found: Analysis) -> None:
+    _show_figures(found)
+    _show_table(found)
+
+
+def _show_figures(found: Analysis) -> None:
     phases = found.best_phases
     left, right = st.columns(2)
     with left:
@@ -39,7 +44,7 @@ def show_phase_figures(found: Analysis) -> None:
         show_figure(dimension_figure(phases), name="fractal-dimension")
 
 
-def show_phase_table(found: Analysis) -> None:
+def _show_table(found: Analysis) -> None:
     low_hz, high_hz = found.band_hz
     with st.spinner("Describing the spectra… The very first time takes about twenty seconds."):
         described = [descriptors(s, low_hz=low_hz, high_hz=high_hz) for s in _spectra(found)]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from datetime import date
 from typing import Any
 
@@ -20,6 +21,7 @@ from lungscope.ui.stored import bound, preference
 from lungscope.workspace import Workspace
 
 _FIRST_VIEW_S = 120.0
+_BEFORE_S, _BREATH_VIEW_S = 1.5, 7.0
 _LONGEST_VIEW_S = 600.0
 
 
@@ -27,14 +29,19 @@ def stretch_slider(review: Review) -> Span:
     """Which part of the recording is drawn and played."""
     duration_s = review.found.sound.duration_s
     last_s = math.ceil(10 * duration_s) / 10
+    key = f"{review.recording.id} stretch"
+    st.session_state.setdefault(key, (0.0, min(last_s, _FIRST_VIEW_S)))
+    if re.fullmatch(r"\d+(\.\d+)?", asked := st.query_params.pop("at", "")):  # a breath to look at
+        start_s = min(max(0.0, round(float(asked) - _BEFORE_S, 1)), last_s)
+        st.session_state[key] = (start_s, min(last_s, start_s + _BREATH_VIEW_S))
     start_s, end_s = st.slider(
         "Time shown (s)",
         0.0,
         last_s,
-        (0.0, min(last_s, _FIRST_VIEW_S)),
+        (0.0, last_s),
         step=0.1,
         format="%.1f",
-        key=f"{review.recording.id} stretch",
+        key=key,
         persist_state="session",
         help="A shorter stretch is drawn in finer detail. At most ten minutes are shown at once.",
     )
@@ -77,7 +84,7 @@ def recording_facts(store: Workspace, review: Review) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         st.selectbox("Recorded at the", SITES, index=None, width=140, **fact("site"))
         st.text_input("Person (a code)", None, 60, width=140, **fact("person"))
-        st.date_input("Day", None, date(1970, 1, 1), "today", width=140, **fact("recorded_on"))
+        st.date_input("Day", None, date(1970, 1, 1), "today", width=170, **fact("recorded_on"))
         st.text_input("Device", None, 60, width=140, **fact("device"))
         st.text_input(
             "Condition", None, 60, width=140, help="Any grouping of your own.", **fact("condition")

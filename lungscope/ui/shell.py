@@ -26,6 +26,7 @@ from lungscope.workspace.tables import LabelSet, Recording
 HOME, RECORDING, LABEL = "app.py", "pages/recording.py", "pages/label.py"
 LONGEST_NAME = 60
 RATERS, WORKLIST = "pages/raters.py", "pages/worklist.py"
+VOLUME, CALIBRATION = "pages/volume.py", "pages/calibration.py"
 SECTIONS = {
     "": {HOME: "Start"},
     "Review": {
@@ -34,10 +35,13 @@ SECTIONS = {
         "pages/phases.py": "Breaths and phases",
         "pages/reference.py": "Sound against reference",
         "pages/video.py": "Chest video",
+        VOLUME: "Tidal volume",
+        CALIBRATION: "Calibrate volume",
     },
     "Label": {WORKLIST: "Worklist", LABEL: "Editor", RATERS: "Raters compared"},
     "Research": {
         "pages/flow.py": "Sound and airflow",
+        "pages/agreement.py": "Agreement in a study",
         "pages/breath_tuning.py": "Tune breath detection",
         "pages/tuning.py": "Tune crackle detection",
         "pages/bench.py": "Simulation bench",
@@ -50,7 +54,7 @@ _STYLE = """<style>
 header[data-testid="stHeader"] { background: transparent; pointer-events: none; }
 header[data-testid="stHeader"] button { pointer-events: auto; }
 [data-testid="stSidebarHeader"] { height: 2rem; margin-bottom: 0; }
-[data-testid="stSidebar"] [data-testid="stPageLink"] { margin: 0.3rem 0; }
+[data-testid="stSidebar"] [data-testid="stPageLink"] { margin: 0.22rem 0; }
 h1 { padding: 0.3rem 0 0.6rem !important; overflow-wrap: anywhere; }
 </style>"""
 _CHOSEN = "chosen recording"
@@ -174,8 +178,8 @@ def chosen_recording(store: Workspace) -> Recording | None:
     return store.recordings.get(int(asked)) if asked.isdecimal() and len(asked) < 18 else None
 
 
-def open_recording(recording: Recording, on: str = RECORDING) -> None:
-    st.switch_page(on, query_params=address(recording))
+def open_recording(recording: Recording, on: str = RECORDING, **more: str) -> None:
+    st.switch_page(on, query_params=address(recording) | more)
 
 
 def offer_sample(store: Workspace, key: str) -> None:

@@ -7,13 +7,14 @@ import streamlit as st
 from analysis.breathing.phases import SITES
 from analysis.io.source import Source
 from lungscope.intake import add_sample, add_uploads, samples
-from lungscope.ui.shell import RECORDING, link, open_recording
+from lungscope.ui.shell import CALIBRATION, RECORDING, VOLUME, link, open_recording
 from lungscope.ui.stored import preference
 from lungscope.ui.text import plain, report_later, show_reported
 from lungscope.ui.uploads import uploader
 from lungscope.workspace import Workspace
 
 _RECENT = 8
+_SHOWN_BEST_ON = {"video": "pages/video.py", "bag": CALIBRATION, "later_day": VOLUME}
 
 
 def add_recording(store: Workspace) -> None:
@@ -23,7 +24,9 @@ def add_recording(store: Workspace) -> None:
         SITES,
         format_func=str.capitalize,
         horizontal=True,
-        **preference(store, "site of new recordings", "chest"),
+        index=None,
+        help="Telling inspiration from expiration works best when the site is known.",
+        **preference(store, "site of new recordings", None),
     )
 
     def keep(files: list[Source]) -> None:
@@ -49,11 +52,12 @@ def add_recording(store: Workspace) -> None:
 def open_sample(store: Workspace) -> None:
     st.header("Open a sample", anchor=False)
     st.caption("All are simulated, so what is in them is known exactly.")
-    for sample in samples().values():
-        with st.container(horizontal=True, vertical_alignment="center"):
-            if st.button(sample.title, width=190):
-                open_recording(add_sample(store, sample))
-            st.container(width="stretch").caption(sample.description)
+    with st.container(horizontal=True):
+        for sample in samples().values():
+            if st.button(sample.title, help=sample.description, width=180):
+                with st.spinner("Opening…"):
+                    recording = add_sample(store, sample)
+                open_recording(recording, _SHOWN_BEST_ON.get(sample.key, RECORDING))
 
 
 def recent_recordings(store: Workspace) -> None:

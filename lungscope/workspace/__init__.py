@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from pathlib import Path
 
+from lungscope.workspace.calibrations import Calibrations
 from lungscope.workspace.database import Database
 from lungscope.workspace.labels import Labels
 from lungscope.workspace.originals import Originals
@@ -22,6 +23,7 @@ class Workspace:
         self.recordings = Recordings(self.database, self.originals)
         self.labels = Labels(self.database)
         self.named_settings = NamedSettings(self.database)
+        self.calibrations = Calibrations(self.database)
         self.preferences = Preferences(self.database)
 
     def close(self) -> None:

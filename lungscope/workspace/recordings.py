@@ -59,7 +59,7 @@ class Recordings:
             return recording
 
     def describe(self, recording_id: int, facts: Mapping[str, Any]) -> None:
-        """Set any of site, person, recorded_on, device and condition."""
+        """Set any of site, person, recorded_on, device, condition and calibration_id."""
         tidy = {k: (v.strip() or None) if isinstance(v, str) else v for k, v in facts.items()}
         with self._database.writing() as session:
             session.execute(update(Recording).filter_by(id=recording_id).values(**tidy))

@@ -38,9 +38,14 @@ class Recording(Base):
     recorded_on: Mapped[date | None]
     device: Mapped[str | None]
     condition: Mapped[str | None]
+    calibration_id: Mapped[int | None]  # None: the person's nearest in time; 0: use none
     references: Mapped[list[StoredReference]] = relationship(
         lazy="selectin", order_by="StoredReference.id"
     )
+
+    @property
+    def day(self) -> date:
+        return self.recorded_on or self.added_at.replace(tzinfo=UTC).astimezone().date()
 
     @property
     def reference(self) -> StoredReference | None:
@@ -127,3 +132,15 @@ class LabelEdit(Base):
     made_at: Mapped[datetime] = mapped_column(default=now)
     action: Mapped[str]
     changes: Mapped[dict[str, Any]] = mapped_column(JSON)
+
+
+class StoredCalibration(Base):
+    """As made, and with the points as edited since. Both are in the calibration file's form."""
+
+    __tablename__ = "calibrations"
+    __table_args__ = ({"sqlite_autoincrement": True},)
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    recording_id: Mapped[int | None] = mapped_column(ForeignKey("recordings.id"))
+    made: Mapped[dict[str, Any]] = mapped_column(JSON)
+    edited: Mapped[dict[str, Any]] = mapped_column(JSON)

@@ -118,3 +118,36 @@ def test_labels_convert_and_a_bad_file_writes_nothing(tmp_path):
     done = run("labels", "convert", tmp_path / "bad.txt", tmp_path / "c", "--to", "csv")
     assert (done.exit_code, (tmp_path / "c").exists()) == (1, False)
     assert "bad.txt, line 2" in done.stderr
+
+
+def test_calibrate_then_analyze_gives_litres_and_none_without(tmp_path):
+    calibration, result = tmp_path / "bag.json", tmp_path / "simulated_later_day.json"
+    assert (
+        run(
+            "calibrate", sample("bag"), "--volume", 0.8, "--person", "A", "--out", calibration
+        ).exit_code
+        == 0
+    )
+    run("analyze", sample("later_day"), "--out", tmp_path)
+    assert {phase["volume_l"] for phase in json.loads(result.read_text())["phases"]} == {None}
+    run(
+        "analyze",
+        sample("later_day"),
+        "--calibration",
+        calibration,
+        "--person",
+        "B",
+        "--out",
+        tmp_path,
+    )
+    found, truth = (
+        json.loads(result.read_text()),
+        json.loads(sample("later_day", "truth.json").read_text()),
+    )
+    litres = ([phase["volume_l"] for phase in each["phases"]] for each in (found, truth))
+    assert next(litres) == pytest.approx(next(litres), abs=0.08)
+    assert "another person (A)" in " ".join(found["warnings"])
+    assert (
+        run("calibrate", sample("bag"), "--volume", 800, "--out", tmp_path / "no.json").exit_code
+        == 1
+    )

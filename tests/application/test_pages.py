@@ -33,7 +33,7 @@ def fill(store, case):
 
 
 @pytest.mark.parametrize(
-    "case", ["nothing", "manoeuvre", "late_fine_crackles", "video", "a scrap of noise"]
+    "case", ["nothing", "manoeuvre", "late_fine_crackles", "video", "later_day", "a scrap of noise"]
 )
 @pytest.mark.parametrize("page", PAGES)
 def test_every_page_draws(store, page, case):

@@ -94,3 +94,9 @@ def trace_names(page):
 def trace_length(page, name):
     script = "(chart, name) => chart.calcdata.find(c => c[0].trace.name === name)?.length ?? 0"
     return page.locator(".js-plotly-plot").first.evaluate(script, name)
+
+
+def choose(page, field, option):
+    settled(page)
+    page.get_by_role("combobox", name=field).click()
+    page.get_by_role("option", name=option).click()

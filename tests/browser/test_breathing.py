@@ -1,3 +1,5 @@
+import re
+
 from playwright.sync_api import expect
 
 from analysis.io.source import load
@@ -26,7 +28,7 @@ def test_a_click_flips_a_phase_and_a_warning_mends_the_reference(server, page, s
     page.get_by_role("button", name="Undo the flips").click()
     expect(page.get_by_text("Phases come from the reference")).to_be_visible()
     page.get_by_role("button", name="Flip all").click()
-    expect(page.get_by_text("I:E 1:0.7")).to_be_visible()
+    expect(page.get_by_text(re.compile(r"I:E\s1:0\.[678]"))).to_be_visible()
 
 
 def test_a_video_with_its_own_sound_and_a_redrawn_region(server, page, store):

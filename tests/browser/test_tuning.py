@@ -2,13 +2,8 @@ import tomllib
 
 from playwright.sync_api import expect
 
-from tests.browser.driver import trace_names, upload
+from tests.browser.driver import choose, trace_names, upload
 from tests.support import sample
-
-
-def choose(page, field, option):
-    page.get_by_role("combobox", name=field).click()
-    page.get_by_role("option", name=option).click()
 
 
 def test_search_on_imported_labels_save_export_and_bench(server, page):

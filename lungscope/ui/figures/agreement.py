@@ -12,12 +12,16 @@ from lungscope.ui.figures import style
 _HEIGHT = 330
 
 
-def bland_altman_figure(limits: BlandAltman, *, unit: str, difference: str) -> go.Figure:
+def bland_altman_figure(
+    limits: BlandAltman, *, unit: str, difference: str, mean_unit: str | None = None
+) -> go.Figure:
+    """Each point carries its place among the pairs."""
     points = style.dots(limits.means, limits.differences, style.ENTROPY, "Pair", opacity=0.6)
+    points["customdata"] = [[n] for n in range(len(limits.means))]
     figure = style.figure(
         [points],
         height=_HEIGHT,
-        xaxis=style.axis(f"Mean of the two ({unit})"),
+        xaxis=style.axis(f"Mean of the two ({mean_unit or unit})"),
         yaxis=style.axis(f"{difference} ({unit})"),
     )
     for name, level, dash in (
@@ -25,7 +29,7 @@ def bland_altman_figure(limits: BlandAltman, *, unit: str, difference: str) -> g
         ("Bias", limits.bias, "solid"),
         ("−1.96 SD", limits.lower, "dash"),
     ):
-        label = {"text": f"{name}: {level:.2f}", "textposition": "end", "font": {"size": 12}}
+        label = {"text": f"{name}: {level:.3g}", "textposition": "end", "font": {"size": 12}}
         figure.add_hline(
             level, line={"color": style.GUIDE, "dash": dash, "width": 1.5}, label=label
         )

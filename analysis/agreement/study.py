@@ -1,0 +1,179 @@
+"""Agreement over a study, in which one person may give many pairs.
+
+Pairs of one person are not independent. With two people or more who give several each, limits use
+the between- and within-person variance (Bland and Altman 2007), with intervals by the method of
+variance estimates recovery (Zou 2013), and tests are made on each person's mean.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from analysis.agreement.anova import Anova, repeated_measures_anova
+from analysis.agreement.paired import LEAST_PAIRS, Z_95
+from analysis.errors import InputError
+from analysis.signals import Floats
+
+Interval = tuple[float, float]
+OUTCOMES = ("difference", "absolute difference", "NRMSE (%)")
+
+
+@dataclass(frozen=True)
+class Estimate:
+    value: float
+    interval: Interval
+
+
+@dataclass(frozen=True)
+class Test:
+    """An effect with its 95% interval and two-sided p."""
+
+    effect: Estimate
+    t: float
+    df: float
+    p: float
+
+
+@dataclass(frozen=True)
+class Limits:
+    """`trend` is the slope of the differences on the means: the check for proportional bias."""
+
+    repeated: bool
+    people: int
+    bias: Estimate
+    lower: Estimate
+    upper: Estimate
+    trend: Test | None
+
+
+def differences(pairs: pd.DataFrame, *, percent: bool = False) -> pd.DataFrame:
+    """The whole pairs of a table with `reference`, `estimate` and `person`, with their mean and
+    their difference, which may be a percentage of that mean."""
+    whole: pd.DataFrame = pairs[np.isfinite(pairs["reference"]) & np.isfinite(pairs["estimate"])]
+    whole = whole.assign(
+        mean=(whole["reference"] + whole["estimate"]) / 2,
+        difference=whole["estimate"] - whole["reference"],
+    )
+    if percent:
+        whole = whole[whole["mean"] > 0]
+        whole = whole.assign(difference=100 * whole["difference"] / whole["mean"])
+    if len(whole) < LEAST_PAIRS:
+        kind = "pairs with a mean above zero" if percent else "whole pairs"
+        raise InputError(f"Agreement needs {LEAST_PAIRS} {kind} or more; there are {len(whole)}.")
+    return whole
+
+
+def is_repeated(rows: pd.DataFrame) -> bool:
+    return bool(1 < rows["person"].nunique() < len(rows))
+
+
+def limits_of_agreement(rows: pd.DataFrame) -> Limits:
+    """`rows` are from `differences`."""
+    d, repeated = rows["difference"], is_repeated(rows)
+    # With each pair its own group there is no within-person part, which is the ordinary form.
+    groups = d.groupby(rows["person"].to_numpy() if repeated else np.arange(len(d)))
+    sizes, people, count = groups.size().to_numpy(), groups.ngroups, len(d)
+    between = float(sizes @ (groups.mean().to_numpy() - d.mean()) ** 2 / (people - 1))
+    within = (
+        float(((d - groups.transform("mean")) ** 2).sum() / (count - people)) if repeated else 0.0
+    )
+    typical = (count - (sizes**2).sum() / count) / (people - 1)
+    between = max(between, within)  # a variance between people cannot be negative
+    parts = [(between / typical, people - 1), (within * (1 - 1 / typical), max(1, count - people))]
+    variance, bias = sum(part for part, _ in parts), float(d.mean())
+    error = np.sqrt((between - within) / typical * (sizes**2).sum() / count**2 + within / count)
+    margin = float(stats.t.ppf(0.975, people - 1) * error)
+    less, more = (
+        np.sqrt(sum((part * (df / stats.chi2.ppf(tail, df) - 1)) ** 2 for part, df in parts))
+        for tail in (0.975, 0.025)
+    )
+    sd = float(np.sqrt(variance))
+    inward = float(np.hypot(margin, Z_95 * (sd - np.sqrt(max(0, variance - less)))))
+    outward = float(np.hypot(margin, Z_95 * (np.sqrt(variance + more) - sd)))
+    lower, upper = bias - Z_95 * sd, bias + Z_95 * sd
+    return Limits(
+        repeated=repeated,
+        people=rows["person"].nunique(),
+        bias=Estimate(bias, (bias - margin, bias + margin)),
+        lower=Estimate(lower, (lower - outward, lower + inward)),
+        upper=Estimate(upper, (upper - inward, upper + outward)),
+        trend=_trend(rows, repeated),
+    )
+
+
+def paired_t_test(rows: pd.DataFrame) -> Test | None:
+    """Whether the differences average zero. None if they never vary."""
+    values = (
+        rows.groupby("person")["difference"].mean() if is_repeated(rows) else rows["difference"]
+    )
+    return _one_sample(values.to_numpy())
+
+
+def outcome_by(rows: pd.DataFrame, factor: str, outcome: str) -> pd.DataFrame:
+    """One of OUTCOMES, with a row for each person and a column for each level of the factor."""
+    error = rows["estimate"] - rows["reference"]
+    cells = rows.assign(error=error, size=error.abs(), square=error**2).groupby(["person", factor])
+    means = cells[["error", "size", "square", "reference"]].mean()
+    nrmse = 100 * means["square"] ** 0.5 / means["reference"].where(means["reference"] > 0)
+    return dict(zip(OUTCOMES, (means["error"], means["size"], nrmse), strict=True))[
+        outcome
+    ].unstack()
+
+
+def two_sample_t_test(first: Floats, second: Floats) -> Test | None:
+    """Welch's test of second - first. None with under two values a side, or none that vary."""
+    first, second = first[np.isfinite(first)], second[np.isfinite(second)]
+    if min(len(first), len(second)) < 2 or (_constant(first) and _constant(second)):
+        return None
+    a, b = (side.var(ddof=1) / len(side) for side in (first, second))
+    df = (a + b) ** 2 / (a**2 / (len(first) - 1) + b**2 / (len(second) - 1))
+    return _test(second.mean() - first.mean(), np.sqrt(a + b), df)
+
+
+def anova_with_bonferroni(table: pd.DataFrame) -> tuple[Anova | None, dict[tuple[str, str], Test]]:
+    """For a table from `outcome_by`, on the people who have every level. Each comparison's p and
+    interval allow for the number of comparisons."""
+    whole = table.dropna()
+    levels = list(combinations(whole.columns, 2))
+    tests = {
+        (str(a), str(b)): _one_sample((whole[b] - whole[a]).to_numpy(), len(levels))
+        for a, b in levels
+    }
+    return repeated_measures_anova(whole.to_numpy(float)), {
+        k: test for k, test in tests.items() if test
+    }
+
+
+def _trend(rows: pd.DataFrame, repeated: bool) -> Test | None:
+    from statsmodels.regression.linear_model import OLS  # slow to import
+
+    means, values = rows["mean"].to_numpy(), rows["difference"].to_numpy()
+    if _constant(means) or _constant(values) or (repeated and rows["person"].nunique() < 3):
+        return None
+    model = OLS(values, np.column_stack([np.ones(len(means)), means - means.mean()]))
+    people = pd.factorize(rows["person"])[0]
+    fit = model.fit(cov_type="cluster", cov_kwds={"groups": people}) if repeated else model.fit()
+    error = np.sqrt(max(fit.cov_params()[1, 1], 1e-30))
+    return _test(fit.params[1], error, people.max() if repeated else len(means) - 2)
+
+
+def _one_sample(values: Floats, comparisons: int = 1) -> Test | None:
+    if len(values) < 2 or _constant(values):
+        return None
+    return _test(values.mean(), stats.sem(values), len(values) - 1, comparisons)
+
+
+def _test(effect: float, error: float, df: float, comparisons: int = 1) -> Test:
+    margin = stats.t.ppf(1 - 0.025 / comparisons, df) * error
+    p = min(1.0, comparisons * 2 * stats.t.sf(abs(effect / error), df))
+    interval = float(effect - margin), float(effect + margin)
+    return Test(Estimate(float(effect), interval), float(effect / error), float(df), float(p))
+
+
+def _constant(values: Floats) -> bool:
+    return bool(np.ptp(values) <= 1e-9 * max(1e-3, np.abs(values).max()))

@@ -1,0 +1,1 @@
+"""Output for paper, made without a browser."""

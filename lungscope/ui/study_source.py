@@ -1,0 +1,115 @@
+"""Choosing a study's pairs: from the workspace's recordings, or from any table."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, field
+
+import pandas as pd
+import streamlit as st
+
+from analysis import InputError, Settings
+from analysis.io.pairs import read_pairs
+from analysis.io.source import Source
+from lungscope import study
+from lungscope.ui.output import progress
+from lungscope.ui.shell import offer_sample, reported, visible_recordings
+from lungscope.ui.stored import preference
+from lungscope.ui.text import plain
+from lungscope.ui.uploads import uploader
+from lungscope.workspace import Workspace
+from lungscope.workspace.recordings import settings_of
+
+_TABLE = "table of pairs"
+_PERSON_TITLES = re.compile(r"person|subject|patient|participant|^id$", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Pairs:
+    """`rows` has reference, estimate, person, and a column for each of `factors`."""
+
+    rows: pd.DataFrame
+    unit: str
+    factors: list[str]
+    measure: str | None = None
+    settings: list[Settings] = field(default_factory=list)
+
+
+def choose_pairs(store: Workspace) -> Pairs | None:
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        measure = st.selectbox(
+            "Measure",
+            [*study.MEASURES, "A table of my own"],
+            width=190,
+            **preference(store, "study measure", study.RATE),
+        )
+        controls = st.container(horizontal=True, vertical_alignment="bottom")
+    if measure not in study.MEASURES:
+        return _from_table(store, controls)
+    recordings = visible_recordings(store) if measure == study.CRACKLES else store.recordings.all()
+    facts = {recording.id: study.facts_of(recording) for recording in recordings}
+    for factor in study.FACTORS:
+        levels = sorted({each[factor] for each in facts.values()})
+        if chosen := controls.multiselect(
+            factor.capitalize(), levels, placeholder="All", width=190
+        ):
+            recordings = [r for r in recordings if facts[r.id][factor] in chosen]
+    with progress("Analysing the recordings…") as report:
+        rows = study.study_pairs(store, recordings, measure, progress=report)
+    if rows.empty:
+        st.info(
+            f"None of these recordings has {study.MEASURES[measure].needs}, which this measure "
+            "needs."
+        )
+        offer_sample(store, "later_day")
+        return None
+    used = [settings_of(r) for r in recordings if r.id in set(rows["recording_id"])]
+    return Pairs(rows, study.MEASURES[measure].unit, list(study.FACTORS[1:]), measure, used)
+
+
+def _from_table(store: Workspace, controls: st.delta_generator.DeltaGenerator) -> Pairs | None:
+    def keep(files: list[Source]) -> None:
+        with reported():
+            read_pairs(files[0])
+            store.originals.put(files[0])
+            store.preferences.set(_TABLE, [files[0].sha256, files[0].name])
+
+    kept = store.preferences.get(_TABLE)
+    label = (
+        f"Now: {plain(kept[1])}. Another table:"
+        if kept
+        else "A table with one pair in each row, under column titles"
+    )
+    uploader(label, key=_TABLE, on_upload=keep)
+    if not kept:
+        return None
+    table = read_pairs(store.originals.get(kept[0], name=kept[1]))
+    named = next((n for n, title in enumerate(table.columns) if _PERSON_TITLES.search(title)), None)
+    numbers = sorted(
+        table.select_dtypes("number").columns, key=lambda title: bool(_PERSON_TITLES.search(title))
+    )
+    reference = controls.selectbox("Reference", numbers, 0, width=170)
+    estimate = controls.selectbox("Estimate", numbers, 1, width=170)
+    person = controls.selectbox(
+        "Person", list(table.columns), named, placeholder="One a row", width=170
+    )
+    unit = re.sub(r"[<>&]", "", controls.text_input("Unit", "units", 20, width=110))
+    if reference == estimate:
+        raise InputError("Choose two different columns for the reference and the estimate.")
+    if person and table[person].isna().any():
+        raise InputError(f"Row {table[person].isna().argmax() + 1} of the table names no person.")
+    others = {
+        f"{t} (column)": table[t].dropna().astype(str)
+        for t in table.columns
+        if t not in (reference, estimate, person)
+    }
+    people = table[person] if person else table.index
+    rows = pd.DataFrame(
+        {
+            "reference": table[reference],
+            "estimate": table[estimate],
+            "person": people.astype(str),
+            **others,
+        }
+    )
+    return Pairs(rows, unit, list(others))

@@ -1,0 +1,20 @@
+"""Making a volume calibration from the chosen recording."""
+
+import streamlit as st
+
+from analysis.volume.calibration import LEAST_PHASES
+from lungscope.ui.calibration_view import show_calibration
+from lungscope.ui.shell import chosen_review, offer_sample, page
+
+with page("Calibrate volume") as store:
+    review = chosen_review(store, sample="bag")
+    st.markdown(
+        "Choose, in the sidebar, a tracheal recording of a 5 s breath-hold and then about six "
+        "breaths that fill and empty a bag: two slow, two ordinary and two quick. Keep the "
+        "microphone and its gain the same afterwards."
+    )
+    if len(review.found.best_phases) < LEAST_PHASES:
+        st.info("Too few breath phases are found in this recording to calibrate on.")
+        offer_sample(store, "bag")
+    else:
+        show_calibration(store, review)

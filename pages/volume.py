@@ -1,0 +1,39 @@
+"""Tidal volume of the chosen recording."""
+
+from functools import partial
+
+import streamlit as st
+
+from lungscope.ui import volume_view
+from lungscope.ui.findings import show_warnings
+from lungscope.ui.output import open_tab
+from lungscope.ui.settings import settings_panel
+from lungscope.ui.shell import CALIBRATION, chosen_review, link, offer_sample, page
+
+with page("Tidal volume") as store:
+    review = chosen_review(store, sample="later_day")
+    found, used = review.found, store.calibrations.used_by(review.recording)
+    with st.container():
+        if not found.volumes or not used:
+            st.info("Litres need a calibration of this person, and this recording has none.")
+            link(CALIBRATION, "Make a calibration", review.recording, icon=":material/tune:")
+            offer_sample(store, "later_day")
+        else:
+            st.markdown(volume_view.volume_headline(found.volumes))
+            show_warnings(store, review)
+        if found.volumes and used and found.volumes.phases:
+            open_tab(
+                "volume tab",
+                {
+                    "Volumes": partial(volume_view.show_volumes, found, found.volumes),
+                    "Against the reference": partial(
+                        volume_view.show_agreement, found, found.volumes
+                    ),
+                    "Calibration points": partial(
+                        volume_view.show_points, store, found, found.volumes, used
+                    ),
+                    "Error by day": partial(volume_view.show_error_by_day, store, review.recording),
+                },
+            )
+    volume_view.choose_calibration(store, review.recording)
+    settings_panel(store, review.recording, ["volume"])
