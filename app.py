@@ -11,6 +11,7 @@ with page("Start") as store:
         "See breath phases, rate and crackles on one time axis, and compare them with a "
         "spirometer. Your recordings stay on this computer."
     )
+    start.finish_adding(store)
     own, sample = st.columns(2, gap="large")
     with own:
         start.add_recording(store)

@@ -9,6 +9,7 @@ from dataclasses import replace
 from itertools import compress
 from typing import Any, TypeVar
 
+from analysis.blocks import in_blocks
 from analysis.breathing.alignment import align
 from analysis.breathing.comparison import Comparison, compare
 from analysis.breathing.cycle import cycle_rate
@@ -22,16 +23,15 @@ from analysis.breathing.rate import Rate, peak_rate
 from analysis.breathing.reference import Reference, breathing_from
 from analysis.crackles.detectors import detector_of, threshold_of
 from analysis.crackles.marks import Detection, Scored
-from analysis.crackles.measure import measure, measuring_sound
+from analysis.crackles.measure import measure
 from analysis.crackles.timing import placed
 from analysis.errors import InputError
 from analysis.findings import Analysis
 from analysis.fractal import blanket_dimension
-from analysis.learned.front import Heard, hear
 from analysis.quality import CLIPPING, Flaw, find_flaws, quality_warnings
 from analysis.settings import Settings
 from analysis.signals import Signal, band_pass, check_sound, resample, usable_band
-from analysis.wheezes import Wheeze, mark_wheezes, wheeze_confidence
+from analysis.wheezes import Wheeze, mark_wheezes, wheeze_track
 
 T = TypeVar("T")
 _IMPLAUSIBLE_MARKS_PER_S = 40
@@ -70,7 +70,11 @@ class Analyzer:
             self.onsets(settings, site),
             self.rate(settings, site),
         )
-        detection, wheezes, flaws = self.crackles(settings), self.wheezes(settings), self.flaws()
+        detection, wheezes, flaws = (
+            self.crackles(settings),
+            self.wheezes(settings, site),
+            self.flaws(),
+        )
         noisy = [flaw for flaw in flaws if flaw.kind != CLIPPING]
         phases = self._step(
             "directions",
@@ -114,11 +118,11 @@ class Analyzer:
         )
 
     def filtered(self, settings: Settings) -> Signal:
-        def work() -> Signal:
-            working = resample(self.sound, settings.sound.rate_hz)
+        def work(part: Signal) -> Signal:
+            working = resample(part, settings.sound.rate_hz)
             return band_pass(working, *self._band(settings), order=settings.sound.order)
 
-        return self._step("filtered", settings.sound, work)
+        return self._step("filtered", settings.sound, lambda: in_blocks(self.sound, work))
 
     def entropy(self, settings: Settings) -> Signal:
         return self._step(
@@ -169,9 +173,6 @@ class Analyzer:
             lambda: detector.score(self.sound, settings, False),
         )
 
-    def measuring_sound(self) -> Signal:
-        return self._step("measuring sound", None, lambda: measuring_sound(self.sound))
-
     def crackles(self, settings: Settings) -> Detection:
         detector, threshold = detector_of(settings), threshold_of(settings)
         scored, least = self.scores(settings), detector.least_candidate(threshold)
@@ -181,20 +182,18 @@ class Analyzer:
             "measured",
             (scored, least, coarse_from_ms),
             lambda: measure(
-                self.measuring_sound(),
+                self.sound,
                 scored.times_s[kept],
                 detector.confidence(scores, threshold),
-                source_rate_hz=self.sound.rate_hz,
                 coarse_from_ms=coarse_from_ms,
             ),
         )
         marked = scores >= threshold
         return Detection(tuple(compress(measured, marked)), tuple(compress(measured, ~marked)))
 
-    def wheezes(self, settings: Settings) -> tuple[Wheeze, ...]:
-        heard: Heard = self._step("heard", None, lambda: hear(self.sound))
-        confidence = self._step("wheeze confidence", None, lambda: wheeze_confidence(heard))
-        return mark_wheezes(confidence, heard, settings=settings.wheezes)
+    def wheezes(self, settings: Settings, site: str | None) -> tuple[Wheeze, ...]:
+        track = self._step("wheeze track", None, lambda: wheeze_track(self.sound))
+        return mark_wheezes(track, settings=settings.wheezes, site=site)
 
     def _compare(
         self, reference: Reference, offset_s: float | None, site: str | None, settings: Settings

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
+from analysis.blocks import in_blocks
 from analysis.crackles.measure import LEAST_RATE_FOR_CYCLES_HZ, LEAST_RATE_FOR_IDW_HZ
 from analysis.signals import Floats, Mask, Signal, Span, band_pass, resample, spans_where
 
@@ -86,7 +87,9 @@ def _clipped(samples: Floats) -> Mask:
 
 
 def _handling(sound: Signal) -> tuple[Span, ...]:
-    audible = band_pass(resample(sound, min(sound.rate_hz, 4000)), 100, 1800, order=2)
+    audible = in_blocks(
+        sound, lambda part: band_pass(resample(part, min(sound.rate_hz, 4000)), 100, 1800, order=2)
+    )
     size = round(_FRAME_S * audible.rate_hz)
     level = Signal(_framed(audible.values, size).std(axis=1), audible.rate_hz / size)
     # The level that breathing keeps up for a third of a second or more, at its louder moments.

@@ -23,7 +23,7 @@ from lungscope.results import Result, as_result, json_bytes, summary_row
 
 AUDIO_ENDINGS = frozenset(
     {".wav", ".flac", ".mp3", ".ogg", ".oga", ".opus", ".m4a", ".aac", ".aif", ".aiff", ".amr"}
-    | {".webm", ".3gp"}
+    | {".webm", ".3gp", ".w64", ".rf64", ".caf", ".aifc", ".awb"}
 )
 
 
@@ -39,6 +39,7 @@ class Job:
     person: str | None = None
     device: str | None = None
     day: date | None = None
+    channel: int | None = None
 
 
 @dataclass(frozen=True)
@@ -66,7 +67,7 @@ def analyze_file(path: Path, job: Job) -> Outcome:
         return Outcome(path, error=f"The folder {printable(str(path))} holds no sound files.")
     try:
         file = load(path)
-        audio = read_audio(file)
+        audio = read_audio(file, channel=job.channel)
         with threadpool_limits(1):  # files run side by side; more threads would only compete
             found = analyze(
                 audio.sound,

@@ -1,94 +1,132 @@
-"""Bring uploads and samples into the workspace."""
+"""Bring files into the workspace: sounds, and the references and labels that go with them."""
 
 from __future__ import annotations
 
-import json
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
-from datetime import date
+from typing import Any
 
-from analysis import InputError, calibrate
-from analysis.io.labels import holds_labels, read_labels
-from analysis.io.source import Source, load
-from analysis.io.video import is_video
+from analysis import InputError
+from analysis.io.archive import unpack
+from analysis.io.inspection import ARCHIVE, AUDIO, LABELS, VIDEO, kind_of
+from analysis.io.labels import read_labels
+from analysis.io.published_names import facts_in_name
+from analysis.io.source import Source
 from analysis.labels import labelled_breaths
-from lungscope.places import dashboard_folder
-from lungscope.review import review
 from lungscope.workspace import Workspace
 from lungscope.workspace.labels import IMPORTED
 from lungscope.workspace.tables import LabelSet, Recording
 
-_COMPANION_ENDINGS = (".csv", ".tsv", ".txt", ".dat", ".json", ".textgrid")
 _LATE_S = 0.5
 
 
 @dataclass(frozen=True)
-class Sample:
-    key: str
-    title: str
-    description: str
-    site: str
-    sound: str
-    reference: str | None
-    person: str | None
-    day: str | None
-    calibrated_by: str | None
+class Arrival:
+    """A file on its way in. Its name may still have the folders of its ZIP."""
+
+    file: Source
+    kind: str
+    choices: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def stored_as(self) -> Source:
+        return Source(self.file.name.rpartition("/")[2], self.file.content)
 
 
 @dataclass
 class Intake:
     added: list[Recording] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
+    duplicates: list[str] = field(default_factory=list)
 
 
-def samples() -> dict[str, Sample]:
-    listed = json.loads((dashboard_folder() / "sample_data" / "samples.json").read_bytes())
-    return {entry["key"]: Sample(**entry) for entry in listed}
-
-
-def add_sample(workspace: Workspace, sample: Sample) -> Recording:
-    folder = dashboard_folder() / "sample_data"
-    sound = load(folder / sample.sound)
-    recording = workspace.recordings.add(sound, site=sample.site, simulated=True)
-    if not recording.references:
-        files = [load(folder / sample.reference)] if sample.reference else []
-        for file in files + [sound] * is_video(sound):
-            workspace.recordings.add_reference(recording.id, file)
-    if sample.day and not recording.recorded_on:
-        facts = {"person": sample.person, "recorded_on": date.fromisoformat(sample.day)}
-        workspace.recordings.describe(recording.id, facts)
-    recording = workspace.recordings.one(recording.id)
-    if sample.calibrated_by and not workspace.calibrations.used_by(recording):
-        bag = add_sample(workspace, samples()[sample.calibrated_by])
-        workspace.calibrations.add(calibrate(review(workspace, bag).found), made_from=bag)
-    return recording
-
-
-def add_uploads(workspace: Workspace, files: Sequence[Source], *, site: str | None) -> Intake:
-    """Add sounds, and give each reference or label file to the only sound or to its namesake."""
-    intake = Intake()
-    companions = [file for file in files if file.name.lower().endswith(_COMPANION_ENDINGS)]
-    videos = [file for file in files if is_video(file)]
-    if len(files) > len(companions) + len(videos):  # sounds came too, so the videos go with them
-        companions += videos
-    for file in (file for file in files if file not in companions):
+def sort_out(files: Iterable[Source], *, nested: bool = False) -> tuple[list[Arrival], list[str]]:
+    """What each file is, with ZIP files unpacked, and what is wrong with the others."""
+    arrivals, problems = [], []
+    for file in files:
         try:
-            intake.added.append(workspace.recordings.add(file, site=site))
-            if file in videos:
-                workspace.recordings.add_reference(intake.added[-1].id, file)
-        except InputError as error:
-            intake.problems.append(str(error))
-    for file in companions:
-        try:
-            recording = _owner(file, intake.added, workspace)
-            if file not in videos and holds_labels(file):
-                import_labels(workspace, recording, file)
+            if (kind := kind_of(file)) != ARCHIVE:
+                arrivals.append(Arrival(file, kind))
+            elif nested:
+                problems.append(f"{file.name} is a ZIP inside a ZIP. Unpack it first.")
             else:
-                workspace.recordings.add_reference(recording.id, file)
+                entries = list(unpack(file))
+                inside, faults = sort_out(
+                    (e for e in entries if isinstance(e, Source)), nested=True
+                )
+                arrivals += inside
+                problems += faults + [
+                    str(entry) for entry in entries if isinstance(entry, InputError)
+                ]
+                problems += [f"{file.name} holds no files."] * (not entries)
+        except InputError as error:
+            problems.append(str(error))
+    return arrivals, problems
+
+
+def add_uploads(workspace: Workspace, files: Iterable[Source], *, site: str | None) -> Intake:
+    arrivals, problems = sort_out(files)
+    intake = add_arrivals(workspace, arrivals, site=site)
+    intake.problems[:0] = problems
+    return intake
+
+
+def add_arrivals(
+    workspace: Workspace,
+    arrivals: Sequence[Arrival],
+    *,
+    site: str | None,
+    progress: Callable[[float], object] = lambda _: None,
+) -> Intake:
+    """Add sounds, and give each other file to its namesake or to the only sound.
+
+    A video that goes with no sound is a recording of its own.
+    """
+    intake, known = Intake(), {r.sha256: r for r in workspace.recordings.all()}
+    sounds: dict[str, Recording] = {}
+    order = sorted(arrivals, key=lambda arrival: (arrival.kind != AUDIO, arrival.kind != VIDEO))
+    heard = [_stem(arrival.file.name) for arrival in arrivals if arrival.kind == AUDIO]
+    for done, arrival in enumerate(order):
+        progress(done / len(order))
+        filmed_apart = len(heard) == 1 or _namesake(arrival.file.name, heard)
+        try:
+            if arrival.kind == AUDIO or (arrival.kind == VIDEO and not filmed_apart):
+                if same := known.get(arrival.file.sha256):
+                    intake.duplicates.append(
+                        f"{arrival.file.name} is already here, as {same.name}."
+                    )
+                recording = _add_sound(workspace, arrival, site, is_new=same is None)
+                sounds[_stem(arrival.file.name)] = known[recording.sha256] = recording
+                intake.added += [recording] * all(r.id != recording.id for r in intake.added)
+                continue
+            owner = _owner(arrival.file.name, sounds, only=len(heard) <= 1, stored=known.values())
+            if arrival.kind == LABELS:
+                import_labels(workspace, owner, arrival.stored_as)
+            else:
+                workspace.recordings.add_reference(owner.id, arrival.stored_as, arrival.choices)
         except InputError as error:
             intake.problems.append(str(error))
     return intake
+
+
+def _add_sound(
+    workspace: Workspace, arrival: Arrival, site: str | None, *, is_new: bool
+) -> Recording:
+    file, reference = arrival.stored_as, arrival.choices.get("reference_channel")
+    channel = arrival.choices.get("sound_channel") or (reference and (2 if reference == 1 else 1))
+    if reference and reference == channel:
+        raise InputError(f"One channel of {file.name} cannot be both the sound and the reference.")
+    recording = workspace.recordings.add(file, site=site, channel=channel)
+    if facts := (facts_in_name(file.name) if is_new else {}) | (
+        {"channel": channel} if channel else {}
+    ):
+        workspace.recordings.describe(recording.id, facts)
+    if reference or arrival.kind == VIDEO:
+        workspace.recordings.add_reference(
+            recording.id, file, {"channel": f"Channel {reference}"} if reference else {}
+        )
+    return recording
 
 
 def import_labels(
@@ -114,20 +152,32 @@ def import_labels(
     )
 
 
-def _owner(companion: Source, added: Sequence[Recording], workspace: Workspace) -> Recording:
-    for sounds in (added, workspace.recordings.all()):
-        stems = [(sound.name.rpartition(".")[0], sound) for sound in sounds]
-        named = [
-            (len(stem), sound)
-            for stem, sound in stems
-            if re.match(rf"{re.escape(stem)}[._ -]", companion.name)
-        ]
-        longest = [sound for length, sound in named if length == max(n for n, _ in named)]
+def _stem(name: str) -> str:
+    return re.sub(r"\.\w{1,8}$", "", name).casefold()
+
+
+def _namesake(name: str, stems: Iterable[str]) -> str | None:
+    """The longest stem that the name begins with: in its own folder, or else in any one."""
+    stems = list(stems)
+    for part in (str, lambda path: path.rpartition("/")[2]):
+        fits = [s for s in stems if re.match(rf"{re.escape(part(s))}[._ -]", part(name.casefold()))]
+        longest = [stem for stem in fits if len(part(stem)) == max(len(part(s)) for s in fits)]
         if len(longest) == 1:
             return longest[0]
-        if len(added) == 1:
-            return added[0]
+    return None
+
+
+def _owner(
+    name: str, sounds: dict[str, Recording], *, only: bool, stored: Iterable[Recording]
+) -> Recording:
+    if stem := _namesake(name, sounds):
+        return sounds[stem]
+    if only and len(sounds) == 1:
+        return next(iter(sounds.values()))
+    earlier = [(_stem(recording.name), recording) for recording in stored]
+    if stem := _namesake(name, (each for each, _ in earlier)):
+        return dict(earlier)[stem]
     raise InputError(
-        f"{companion.name} is not an audio file. If it holds a reference signal or labels, add it "
-        "together with its sound, or on that recording's page."
+        f"{name} is not an audio file, and no sound is named like it. If it holds a reference "
+        "signal or labels, add it together with its sound, or on that recording's page."
     )

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
+from typing import Any
 
 from analysis import Analysis, InputError, Reference, Signal, read_audio, with_volumes
 from analysis.breathing.video import Region
@@ -44,7 +45,7 @@ class Review:
 
 def review(workspace: Workspace, recording: Recording, *, blind_rater: str | None = None) -> Review:
     """For a `blind_rater`, even one with an empty name, nothing that others found is included."""
-    audio, analyzer = _opened(workspace, recording.sha256, recording.name)
+    audio, analyzer = _opened(workspace, recording.sha256, recording.name, recording.channel)
     labelled = labelled_phases(workspace, recording.id, only_by=blind_rater)
     run = partial(analyzer.run, settings_of(recording), site=recording.site, labelled=labelled)
     found = problem = None
@@ -75,16 +76,25 @@ def version_of(workspace: Workspace, recording: Recording) -> Hashable:
         labelled_phases(workspace, recording.id),
         workspace.calibrations.used_by(recording),
     )
-    return settings_of(recording), recording.site, reference, phases, repr(calibrated)
+    return (
+        settings_of(recording),
+        recording.site,
+        recording.channel,
+        reference,
+        phases,
+        repr(calibrated),
+    )
 
 
 def stored_reference(workspace: Workspace, stored: StoredReference) -> Reference:
-    return _selected(reference_file(workspace, stored), *stored.reading)
+    return _selected(reference_file(workspace, stored), stored.reading)
 
 
 def stored_sound(workspace: Workspace, recording: Recording) -> Signal:
     """For going through many recordings: nothing is kept in memory."""
-    return read_audio(workspace.originals.get(recording.sha256, name=recording.name)).sound
+    return read_audio(
+        workspace.originals.get(recording.sha256, name=recording.name), channel=recording.channel
+    ).sound
 
 
 def reference_file(workspace: Workspace, stored: StoredReference) -> ReferenceFile:
@@ -92,8 +102,10 @@ def reference_file(workspace: Workspace, stored: StoredReference) -> ReferenceFi
 
 
 @lru_cache(maxsize=_KEPT)
-def _opened(workspace: Workspace, sha256: str, name: str) -> tuple[Audio, Analyzer]:
-    audio = read_audio(workspace.originals.get(sha256, name=name))
+def _opened(
+    workspace: Workspace, sha256: str, name: str, channel: int | None
+) -> tuple[Audio, Analyzer]:
+    audio = read_audio(workspace.originals.get(sha256, name=name), channel=channel)
     return audio, Analyzer(audio.sound)
 
 
@@ -103,20 +115,7 @@ def _reference_file(workspace: Workspace, sha256: str, name: str) -> ReferenceFi
 
 
 @lru_cache(maxsize=_KEPT)
-def _selected(
-    file: ReferenceFile,
-    channel: str | None,
-    kind: str | None,
-    rate_hz: float | None,
-    block: int | None,
-    invert: bool,
-    region: tuple[float, ...] | None,
-) -> Reference:
-    return file.select(
-        channel=channel,
-        kind=kind,
-        rate_hz=rate_hz,
-        block=block,
-        invert=invert,
-        region=Region(*region) if region else None,
-    )
+def _selected(file: ReferenceFile, reading: tuple[tuple[str, Any], ...]) -> Reference:
+    options = dict(reading)
+    region = options.pop("region")
+    return file.select(**options, region=Region(*region) if region else None)

@@ -15,7 +15,7 @@ from analysis.crackles.search import MARKS_TO_FLAG_A_BREATH
 from analysis.learned.front import hear
 from analysis.learned.networks import Network
 from analysis.settings.crackles import WheezeSettings
-from analysis.wheezes import mark_wheezes, wheeze_confidence
+from analysis.wheezes import mark_wheezes, wheeze_track
 from training.corpus import Entry
 
 THRESHOLDS = (0.1, 0.15, 0.2, 0.25, 0.3, 0.35, 0.4, 0.45, 0.5, 0.6, 0.7)
@@ -25,9 +25,9 @@ _RESAMPLES = 1000
 
 def breath_scores(entry: Entry, finding: str, networks: Sequence[Network]) -> pd.DataFrame:
     """A row for each breath and threshold: confidence per second, and whether it is flagged."""
-    heard, rows = hear(entry.sound()), []
+    sound, rows = entry.sound(), []
     if finding == "crackles":
-        scored = score_transients(heard, networks)
+        scored = score_transients(hear(sound), networks)
         for breath in entry.breaths:
             inside = scored.scores[
                 (scored.times_s >= breath.start_s) & (scored.times_s < breath.end_s)
@@ -39,9 +39,9 @@ def breath_scores(entry: Entry, finding: str, networks: Sequence[Network]) -> pd
                 flag = (inside >= threshold).sum() >= MARKS_TO_FLAG_A_BREATH
                 rows.append((threshold, breath.crackles, score, flag))
     else:
-        confidence = wheeze_confidence(heard, networks)
+        track = wheeze_track(sound, networks)
         for threshold in THRESHOLDS:
-            wheezes = mark_wheezes(confidence, heard, settings=WheezeSettings(threshold=threshold))
+            wheezes = mark_wheezes(track, settings=WheezeSettings(threshold=threshold))
             for breath in entry.breaths:
                 shared_s = [
                     max(0, min(w.end_s, breath.end_s) - max(w.start_s, breath.start_s))

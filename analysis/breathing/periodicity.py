@@ -11,6 +11,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft, ndimage
 
+from analysis.blocks import blocks, core_of
 from analysis.signals import Floats, Signal, resample
 
 LEVEL_RATE_HZ = 25.0
@@ -34,6 +35,14 @@ class Periodicity:
 
 def band_levels(sound: Signal) -> Floats:
     """The logarithm of each band's steady power, one row a band, at LEVEL_RATE_HZ from time 0."""
+    parts = []
+    for part, core in blocks(sound):
+        levels = _block_levels(part)
+        parts.append(levels[:, core_of(Signal(levels[0], LEVEL_RATE_HZ, part.start_s), core)])
+    return np.hstack(parts)
+
+
+def _block_levels(sound: Signal) -> Floats:
     samples = resample(sound.with_values(sound.values - sound.values.mean()), _SOUND_RATE_HZ).values
     frames = sliding_window_view(np.pad(samples, _WINDOW // 2, "reflect"), _WINDOW)[::_HOP]
     power = np.abs(fft.rfft((frames * np.blackman(_WINDOW)).astype(np.float32))) ** 2

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from analysis.blocks import blocks
 from analysis.crackles import learned, tvar
 from analysis.crackles.marks import Scored
 from analysis.learned.front import hear
@@ -16,15 +17,28 @@ from analysis.signals import Floats, Signal
 
 @dataclass(frozen=True)
 class Detector:
-    """`score` takes a sound, the settings, and whether the TVAR band-pass is already applied."""
+    """`score_block` takes a sound that starts at 0, the settings, and `filtered` as below."""
 
     title: str
     threshold_name: str
     grid: tuple[float, ...]  # thresholds worth searching
-    score: Callable[[Signal, Settings, bool], Scored]
+    score_block: Callable[[Signal, Settings, bool], Scored]
     depends_on: Callable[[Settings], Hashable]  # the settings that change the scores
     confidence: Callable[[Floats, float], Floats]  # from scores and the threshold
     least_candidate: Callable[[float], float]  # the lowest score kept, from the threshold
+
+    def score(self, sound: Signal, settings: Settings, filtered: bool) -> Scored:
+        """`filtered` says that the TVAR band-pass has already been applied."""
+        rows = []
+        for part, core in blocks(sound):
+            found = self.score_block(replace(part, start_s=0.0), settings, filtered)
+            times_s = found.times_s + part.start_s
+            rows.append(
+                np.array([times_s, found.scores])[
+                    :, (times_s >= core.start_s) & (times_s < core.end_s)
+                ]
+            )
+        return Scored(*np.hstack(rows))
 
 
 def _tvar_scores(sound: Signal, settings: Settings, filtered: bool) -> Scored:
@@ -38,7 +52,7 @@ DETECTORS = {
         title="Learned",
         threshold_name="crackles.threshold",
         grid=tuple(n / 50 for n in range(1, 50)),
-        score=lambda sound, _settings, _filtered: learned.score_transients(hear(sound)),
+        score_block=lambda sound, _settings, _filtered: learned.score_transients(hear(sound)),
         depends_on=lambda _settings: None,
         confidence=lambda scores, _threshold: scores,
         least_candidate=lambda _threshold: 0.02,
@@ -47,7 +61,7 @@ DETECTORS = {
         title="TVAR",
         threshold_name="tvar.threshold",
         grid=tuple(float(f"{value:.2g}") for value in np.geomspace(0.031, 10, 45)),
-        score=_tvar_scores,
+        score_block=_tvar_scores,
         depends_on=lambda settings: replace(settings.tvar, threshold=1.0),
         confidence=lambda scores, threshold: scores / (scores + threshold),  # a rank, no more
         least_candidate=lambda threshold: 0.7 * threshold,

@@ -10,6 +10,7 @@ import numba
 import numpy as np
 from scipy import fft
 
+from analysis.blocks import blocks
 from analysis.crackles.marks import Crackle
 from analysis.signals import Floats, Signal, high_pass, resample
 
@@ -29,14 +30,30 @@ def measuring_sound(sound: Signal) -> Signal:
 
 
 def measure(
+    sound: Signal, times_s: Floats, confidences: Floats, *, coarse_from_ms: float
+) -> tuple[Crackle, ...]:
+    """`sound` is as recorded, and `times_s` are in order."""
+    crackles: list[Crackle] = []
+    for part, core in blocks(sound):
+        inside = slice(*np.searchsorted(times_s, [core.start_s, core.end_s]))
+        if len(times_s[inside]):
+            crackles += _measured(
+                measuring_sound(part),
+                times_s[inside],
+                confidences[inside],
+                sound.rate_hz,
+                coarse_from_ms,
+            )
+    return tuple(crackles)
+
+
+def _measured(
     sound: Signal,
     times_s: Floats,
     confidences: Floats,
-    *,
     source_rate_hz: float,
     coarse_from_ms: float,
 ) -> tuple[Crackle, ...]:
-    """`sound` is from `measuring_sound`; `source_rate_hz` is the rate it was recorded at."""
     starts = np.round((times_s - sound.start_s) * RATE_HZ).astype(int)
     waves = sound.values[np.clip(starts[:, None] + np.arange(-_BEFORE, _AFTER), 0, len(sound) - 1)]
     crackles = []

@@ -14,11 +14,12 @@ class Channel:
     name: str
     unit: str
     values: Floats
+    rate_hz: float | None = None  # its own, in formats whose channels need not share their times
 
 
 @dataclass(frozen=True, eq=False)
 class Block:
-    """Channels recorded together. `times_s` is None when the file gives neither times nor rate."""
+    """Channels recorded together. `times_s` is None when they have rates of their own, or none."""
 
     channels: tuple[Channel, ...]
     times_s: Floats | None

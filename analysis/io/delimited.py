@@ -13,15 +13,43 @@ from analysis.io.table import TextTable, find_table
 from analysis.signals import Floats
 
 _TIME_WORDS = {"time", "t", "timestamp", "elapsed", "zeit", "tiempo", "temps", "tempo", "tijd"}
-_SECONDS_IN = {
-    **dict.fromkeys(("s", "sec", "secs", "second", "seconds", "seg", "segundos"), 1.0),
-    **dict.fromkeys(("ms", "msec", "millis", "milliseconds"), 1e-3),
+_TIME_WORDS |= {
+    "czas",
+    "tid",
+    "aika",
+    "hora",
+    "heure",
+    "uhrzeit",
+    "clock",
+    "время",
+    "χρόνος",
+    "时间",
+}
+SECONDS_IN = {
+    **dict.fromkeys(
+        (
+            "s",
+            "sec",
+            "secs",
+            "second",
+            "seconds",
+            "seg",
+            "segundos",
+            "sek",
+            "sekunden",
+            "secondes",
+            "\u0441",
+        ),
+        1.0,
+    ),
+    **dict.fromkeys(("ms", "мс", "msec", "millisec", "millis", "milliseconds"), 1e-3),
     **dict.fromkeys(("us", "µs", "μs", "micros", "microseconds"), 1e-6),
     **dict.fromkeys(("min", "minutes"), 60.0),
 }
 _COUNTER_WORDS = {"", "index", "sample", "samples", "n", "no", "nr", "row", "nseq"}
 _STATED_RATE = re.compile(
-    r"(?:sampl\w*|\brate|\bfs|muestreo|abtast\w*)[^\d\n]{0,24}(\d+(?:[.,]\d+)?)\s*(k?hz)?", re.I
+    r"(?:sampl\w*|\brate|\bfs|muestreo|échantillon\w*|abtast\w*)[^\d\n]{0,24}(\d+(?:[.,]\d+)?)\s*(k?hz)?",
+    re.I,
 )
 _SLOWEST_STEP_S = 0.5
 
@@ -62,33 +90,43 @@ def _numbers(table: TextTable, column: int, name: str) -> Floats:
 def _time_column(table: TextTable, name: str) -> int | None:
     """A column named as time, else one of clock times, else a first one rising by fractions."""
     for n, title in enumerate(table.names):
-        found = words(title)
-        named = _TIME_WORDS.intersection(found) or (found and set(found) <= set(_SECONDS_IN))
-        if named and any(cells.is_number(c) or cells.is_clock(c) for c in table.columns[n][:9]):
+        opening = table.columns[n][:9]
+        if is_time_title(title) and any(cells.is_number(c) or cells.is_clock(c) for c in opening):
             return n
     for n, column in enumerate(table.columns):
         if any(map(cells.is_clock, column[:9])):
             return n
-    if len(table.columns) > 1 and all(map(cells.is_number, table.columns[0])):
-        steps = np.diff(_numbers(table, 0, name))
-        if len(steps) and (steps > 0).all() and np.median(steps) <= _SLOWEST_STEP_S:
-            return 0
-    return None
+    is_numbers = len(table.columns) > 1 and all(map(cells.is_number, table.columns[0]))
+    return 0 if is_numbers and rises_like_seconds(_numbers(table, 0, name)) else None
+
+
+def is_time_title(title: str) -> bool:
+    found = set(words(title))
+    return bool(_TIME_WORDS & found or (found and found <= set(SECONDS_IN)))
+
+
+def rises_like_seconds(values: Floats) -> bool:
+    with np.errstate(all="ignore"):
+        steps = np.diff(values)
+    return bool(len(steps) and (steps > 0).all() and np.median(steps) <= _SLOWEST_STEP_S)
+
+
+def times_in_seconds(times: Floats, title: str) -> Floats | None:
+    """By the unit in the title. Without one, steps of 1 or 10 may be samples, milliseconds or
+    seconds, and the user must say."""
+    if stated := [SECONDS_IN[word] for word in words(title) if word in SECONDS_IN]:
+        return times * stated[0]
+    known = times[np.isfinite(times)]
+    return times if len(known) > 1 and np.ptp(known) <= _SLOWEST_STEP_S * (len(times) - 1) else None
 
 
 def _times(table: TextTable, column: int, name: str) -> Floats | None:
     if any(map(cells.is_clock, table.columns[column][:9])):
         return cells.clock_seconds(table.columns[column], lines=table.lines, where=name)
     times = _numbers(table, column, name)
-    unit_words = words(table.units[column]) + words(table.names[column])
-    stated = [_SECONDS_IN[word] for word in unit_words if word in _SECONDS_IN]
-    if stated:
-        return times * stated[0]
-    # Steps of 1 or 10 with no unit may be samples, milliseconds or seconds: the user must say.
-    if len(times) > 1 and np.nanmax(times) - np.nanmin(times) <= _SLOWEST_STEP_S * (len(times) - 1):
-        return times
+    seconds = times_in_seconds(times, f"{table.units[column]} {table.names[column]}")
     rate_hz = _stated_rate(table.notes)
-    return np.arange(len(times)) / rate_hz if rate_hz else None
+    return np.arange(len(times)) / rate_hz if seconds is None and rate_hz else seconds
 
 
 def _stated_rate(notes: str) -> float | None:

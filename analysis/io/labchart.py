@@ -13,7 +13,9 @@ from analysis.io.channels import Block, Channel, distinct
 from analysis.signals import Floats
 
 _HEADER = re.compile(r'[ \t"]*([A-Za-z]+)=[ \t"]?(.*)')
-_SIGNATURE = re.compile(r'^[ "]*(Interval|ChannelTitle)="?\t', re.MULTILINE | re.IGNORECASE)
+_SIGNATURE = re.compile(
+    r'^[ "]*(Interval|ChannelTitle|TimeFormat|UnitName|Range)="?\t', re.MULTILINE | re.IGNORECASE
+)
 _INTERVAL = re.compile(r"(\d+(?:[.,]\d+)?(?:[eE][+-]?\d+)?)\s*(s|ms|[uµμ]s|min)\b")
 _SECONDS_IN = {"s": 1.0, "ms": 1e-3, "min": 60.0}
 
@@ -57,7 +59,7 @@ def _block(raw: _RawBlock, name: str) -> Block:
     titles = raw.header.get("channeltitle", [])
     while titles and not titles[-1]:
         titles = titles[:-1]
-    titles = titles or [""] * max(width - 1, 1)
+    titles = titles or [""] * (width - _leads_with_time(raw.rows, width))
     width = max(width, len(titles))
     columns = [[row[n] if n < len(row) else "" for row in raw.rows] for n in range(width)]
     decimal = cells.decimal_mark([cell for row in raw.rows[:500] for cell in row], likely=".")
@@ -71,6 +73,15 @@ def _block(raw: _RawBlock, name: str) -> Block:
         for n, title in enumerate(distinct(titles))
     )
     return Block(channels, _times(raw, columns[:first], decimal, name))
+
+
+def _leads_with_time(rows: list[list[str]], width: int) -> bool:
+    first = [
+        float(row[0].replace(",", "."))
+        for row in rows[:200]
+        if re.fullmatch(r"\d+([.,]\d+)?", row[0])
+    ]
+    return width > 1 and len(first) == len(rows[:200]) and bool((np.diff(first) > 0).all())
 
 
 def _times(raw: _RawBlock, leading: list[list[str]], decimal: str, name: str) -> Floats | None:

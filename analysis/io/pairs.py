@@ -10,13 +10,13 @@ from analysis.io.channels import distinct
 from analysis.io.source import SourceLike, load
 from analysis.io.spreadsheet import from_text
 from analysis.io.table import find_table
-from analysis.io.text import decode
+from analysis.io.workbook import texts_of
 
 
 def read_pairs(source: SourceLike) -> pd.DataFrame:
     """Columns that are mostly numbers must be all numbers or missing; the rest stay text."""
     file = load(source)
-    table = find_table(decode(file), name=file.name)
+    table = find_table(texts_of(file)[0], name=file.name)
     columns = {}
     for title, column in zip(distinct(table.names), table.columns, strict=True):
         written = [cell for cell in column if not cells.is_missing(cell)]

@@ -4,34 +4,44 @@ from __future__ import annotations
 
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.interpolate import CubicSpline
 
 from analysis.breathing.reference import KINDS, Reference
 from analysis.breathing.video import Region, Video
 from analysis.errors import InputError
 from analysis.io.channels import Block, Channel
-from analysis.io.delimited import read_delimited, words
-from analysis.io.labchart import is_labchart, read_labchart
+from analysis.io.delimited import words
+from analysis.io.reference_formats import read_blocks
+from analysis.io.sampling import MIN_REFERENCE_RATE_HZ, evenly_sampled
 from analysis.io.source import SourceLike, load
-from analysis.io.text import decode
 from analysis.io.video import is_video, read_video
-from analysis.signals import Floats, Signal, Span
+from analysis.signals import Floats
 
-MIN_REFERENCE_S = 2.0
-MIN_REFERENCE_RATE_HZ = 2.0
-_MAX_EVEN_SAMPLES = 100_000_000
-_GAP_WORTH_A_WARNING_S = 0.25
-_LAST_LIKELY_START_S = 60.0  # later first times are a logger's clock, not a late start
+_COARSE_RATE_HZ = 3.0
+UNITS = ("L/s", "L/min", "mL/s", "L", "mL")
 _KIND_WORDS = {
-    "flow": ("flow", "airflow", "flujo", "fluss", "débit", "debit", "fluxo", "flusso", "caudal"),
+    "flow": (
+        "flow",
+        "airflow",
+        "flujo",
+        "fluss",
+        "débit",
+        "debit",
+        "fluxo",
+        "flusso",
+        "caudal",
+        "поток",
+        "atemfluss",
+        "przepływ",
+        "流量",
+    ),
     "volume": ("volume", "vol", "volumen"),
     "chest": ("chest", "belt", "thorax", "thoracic", "abdomen", "resp", "respiration", "intensity"),
 }
 _UNITS = {  # as written, without spaces: kind, and the factor to L/s or L
-    **dict.fromkeys(("l/s", "l/sec", "lps"), ("flow", 1.0)),
+    **dict.fromkeys(("l/s", "l/sec", "lps", "liters/sec", "litres/s", "л/\u0441"), ("flow", 1.0)),
     **dict.fromkeys(("l/min", "lpm", "slm"), ("flow", 1 / 60)),
     **dict.fromkeys(("ml/s", "ml/sec"), ("flow", 1e-3)),
     "ml/min": ("flow", 1e-3 / 60),
@@ -57,6 +67,7 @@ class ReferenceFile:
         block: int | None = None,
         invert: bool = False,
         region: Region | None = None,
+        unit: str | None = None,
     ) -> Reference:
         """One channel as a reference. What the file leaves open must be given; see the docs."""
         if block is not None and not 1 <= block <= len(self.blocks):
@@ -67,16 +78,24 @@ class ReferenceFile:
             region = region or self.video.proposed_region
             chosen, rises = _movement(self.video, region), self.video.rises_with(region)
         column = self._channel(chosen, channel, kind)
+        if unit is not None:
+            if unit not in UNITS:
+                raise InputError(f"unit must be one of {', '.join(UNITS)}; got {unit!r}.")
+            column = replace(column, unit=unit)
         kind = kind or likely_kind(column)
         if kind not in KINDS:
             raise InputError(
                 f"{self.name} does not say whether {column.name!r} is flow, volume or chest "
                 "movement. Choose its kind."
             )
-        signal, gaps = self._evenly_sampled(
-            self._times(chosen, rate_hz), column, smooth=kind == "chest"
+        signal, gaps = evenly_sampled(
+            self.name, self._times(chosen, column, rate_hz), column, smooth=kind == "chest"
         )
         warnings = []
+        if signal.rate_hz < _COARSE_RATE_HZ:
+            warnings.append(
+                f"At {signal.rate_hz:g} Hz the reference shows only slow breathing, roughly."
+            )
         if block is None and len(self.blocks) > 1:
             warnings.append(f"{self.name} has {len(self.blocks)} blocks; the first is used.")
         if channel is None and len(chosen.channels) > 1:
@@ -106,74 +125,30 @@ class ReferenceFile:
             raise InputError(f"{self.name} {problem}. Choose one of: {names}.")
         return found
 
-    def _times(self, block: Block, rate_hz: float | None) -> Floats:
+    def _times(self, block: Block, channel: Channel, rate_hz: float | None) -> Floats:
+        rate_hz = channel.rate_hz if rate_hz is None else rate_hz
         if rate_hz is not None:
             if not MIN_REFERENCE_RATE_HZ <= rate_hz < math.inf:
                 raise InputError(
                     f"The reference rate must be {MIN_REFERENCE_RATE_HZ:g} Hz or more; "
                     f"got {rate_hz:g}."
                 )
-            return np.arange(len(block.channels[0].values)) / rate_hz
-        if block.times_s is None:
+            return np.arange(len(channel.values)) / rate_hz
+        if block.times_s is None or len(block.times_s) != len(channel.values):
             raise InputError(
                 f"{self.name} has no time column in a known unit and states no sampling rate. "
                 "Enter the rate in Hz."
             )
         return block.times_s
 
-    def _evenly_sampled(
-        self, times_s: Floats, channel: Channel, *, smooth: bool
-    ) -> tuple[Signal, tuple[Span, ...]]:
-        known = ~np.isnan(times_s) & ~np.isnan(channel.values)
-        times_s, values = times_s[known], channel.values[known]
-        steps = np.diff(times_s)
-        if (steps < 0).any():
-            at_s = times_s[np.argmax(steps < 0)]
-            raise InputError(
-                f"Time runs backwards in {self.name} after {at_s:g} s. "
-                "Keep one recording in the file, in order."
-            )
-        span_s = float(steps.sum())
-        if span_s < MIN_REFERENCE_S:
-            raise InputError(
-                f"{self.name} is too short for a reference: {span_s:.2g} s of {channel.name!r}. "
-                f"At least {MIN_REFERENCE_S:g} s is needed."
-            )
-        if np.ptp(values) == 0:
-            raise InputError(f"{channel.name!r} in {self.name} is flat: it shows no breathing.")
-        step_s = float(np.median(steps[steps > 0]))
-        if step_s > 1 / MIN_REFERENCE_RATE_HZ:
-            raise InputError(
-                f"{self.name} has one time every {step_s:g} s, too few to follow breathing. "
-                "If its times are wrong or rounded, enter the rate in Hz."
-            )
-        if span_s / step_s > min(_MAX_EVEN_SAMPLES, 20 * len(values)):
-            raise InputError(f"The times in {self.name} jump by {steps.max():g} s. Check them.")
-        even_s, step_s = np.linspace(0, span_s, round(span_s / step_s) + 1, retstep=True)
-        start_s = float(times_s[0]) if abs(times_s[0]) <= _LAST_LIKELY_START_S else 0.0
-        times_s = times_s - times_s[0]
-        gaps = tuple(
-            Span(start_s + times_s[n], start_s + times_s[n + 1])
-            for n in np.flatnonzero(steps > max(_GAP_WORTH_A_WARNING_S, 2.5 * step_s))
-        )
-        by_spline = smooth and not gaps and steps.min() > step_s / 4  # near twins make it swing
-        even = (
-            CubicSpline(times_s, values)(even_s)
-            if by_spline
-            else np.interp(even_s, times_s, values)
-        )
-        return Signal(even, float(1 / step_s), start_s), gaps
-
 
 def open_reference(source: SourceLike) -> ReferenceFile:
-    """Read every block and channel of a CSV-like or LabChart text file, or a chest video."""
+    """Read every block and channel of a reference file or a chest video."""
     file = load(source)
     if is_video(file):
         video = read_video(file)
         return ReferenceFile(file.name, (_movement(video, video.proposed_region),), video)
-    text = decode(file)
-    read = read_labchart if is_labchart(text) else read_delimited
-    return ReferenceFile(file.name, read(text, name=file.name))
+    return ReferenceFile(file.name, read_blocks(file))
 
 
 def read_reference(
@@ -185,6 +160,7 @@ def read_reference(
     block: int | None = None,
     invert: bool = False,
     region: tuple[float, float, float, float] | None = None,
+    unit: str | None = None,
 ) -> Reference:
     """Read one flow, volume or chest signal. `block` counts from 1; `rate_hz` overrides times."""
     return open_reference(source).select(
@@ -194,6 +170,7 @@ def read_reference(
         block=block,
         invert=invert,
         region=Region(*region) if region else None,
+        unit=unit,
     )
 
 
@@ -218,13 +195,15 @@ def likely_channel(block: Block, kind: str | None = None) -> Channel | None:
 
 
 def _named(block: Block, name: str) -> Channel | None:
-    """The channel of that exact name, else of that name in any case and without its unit."""
+    """By its exact name, its name in any case and without its unit, or number."""
 
     def bare(title: str) -> str:
         return re.split(r"[(\[]", title)[0].strip().casefold()
 
     exact = [channel for channel in block.channels if channel.name == name]
     found = exact or [channel for channel in block.channels if bare(channel.name) == bare(name)]
+    if not found and name.isdecimal() and 1 <= int(name) <= len(block.channels):
+        return block.channels[int(name) - 1]
     return found[0] if len(found) == 1 else None
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import tomllib
+import unicodedata
 
 import tomli_w
 
@@ -11,11 +12,14 @@ from analysis.io.source import SourceLike, load
 from analysis.io.text import decode
 from analysis.settings import Settings
 
+# Word processors curl quotes and dashes. Every name and choice is lower case, so any case is read.
+_TYPOGRAPHY = str.maketrans("“”‘’−", "\"\"''-")
+
 
 def read_settings(source: SourceLike, *, preset: str | None = None) -> Settings:
     """The file's values over a preset: the one given here, else the file's, else `default`."""
     file = load(source)
-    text = decode(file)
+    text = unicodedata.normalize("NFKC", decode(file)).translate(_TYPOGRAPHY).lower()
     try:
         changes = tomllib.loads(text)
         named = changes.pop("preset", "default")

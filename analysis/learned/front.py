@@ -37,10 +37,6 @@ class Heard:
     average: Singles
     audible: NDArray[np.bool_]
 
-    @property
-    def duration_s(self) -> float:
-        return len(self.samples) / RATE_HZ
-
 
 def hear(sound: Signal) -> Heard:
     # Removing the first value and mirroring the ends keeps an offset from becoming a step.

@@ -13,7 +13,7 @@ import numpy as np
 from analysis.breathing.phases import EXPIRATION, SOUND, Phase
 from analysis.findings import Analysis
 from analysis.settings.breathing import FractalSettings
-from analysis.signals import Floats, covered
+from analysis.signals import Floats
 from analysis.volume import features
 from analysis.volume.calibration import EITHER, Calibration
 from analysis.volume.models import DIMENSION, ENTROPY, FLOW, PUBLISHED
@@ -70,7 +70,7 @@ def _volumes(
         factors *= features.balance(sizes)
     flow = np.zeros(len(shape))
     for phase, factor in zip(phases, factors, strict=True):
-        inside = covered([phase], clock=shape)
+        inside = slice(shape.index(phase.start_s), shape.index(phase.end_s))
         flow[inside] = shape.values[inside] * factor * (-1 if phase.phase == EXPIRATION else 1)
     values = _features(tracks, phases, calibration.fractal, calibration.entropy_zero)
     litres = {FLOW: sizes * factors} | {key: np.empty(len(phases)) for key in PUBLISHED}

@@ -12,6 +12,7 @@ from lungscope import __version__
 from lungscope.cli.analyze import analyze
 from lungscope.cli.calibrate import calibrate
 from lungscope.cli.common import input_errors
+from lungscope.cli.inspect import inspect
 from lungscope.cli.labels import labels
 from lungscope.places import workspace_folder
 from lungscope.server import serve
@@ -19,6 +20,7 @@ from lungscope.server import serve
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.command()(analyze)
 app.command()(calibrate)
+app.command()(inspect)
 app.add_typer(labels, name="labels")
 
 

@@ -40,6 +40,11 @@ def analyze(
     reference_rate: Annotated[
         float | None, typer.Option(metavar="HZ", help="The reference's sampling rate.")
     ] = None,
+    reference_unit: Annotated[
+        Literal["L/s", "L/min", "mL/s", "L", "mL"] | None,
+        typer.Option(help="If the file states none."),
+    ] = None,
+    sound_channel: Annotated[int | None, typer.Option(min=1, help="Default: mix them.")] = None,
     block: Annotated[int | None, typer.Option(min=1, help="The reference's block.")] = None,
     invert: Annotated[
         bool, typer.Option("--invert", help="The reference falls on inspiration.")
@@ -60,7 +65,16 @@ def analyze(
     jobs: Annotated[int | None, typer.Option(min=1, help="Processes. Default: all cores.")] = None,
 ) -> None:
     """Analyse recordings without the dashboard."""
-    describing = (channel, kind, reference_rate, block, invert or None, region, offset)
+    describing = (
+        channel,
+        kind,
+        reference_rate,
+        reference_unit,
+        block,
+        invert or None,
+        region,
+        offset,
+    )
     if reference is None and any(option is not None for option in describing):
         raise typer.BadParameter("options that describe a reference need --reference FILE.")
 
@@ -80,14 +94,17 @@ def analyze(
                 block=block,
                 invert=invert,
                 region=region,
+                unit=reference_unit,
             )
         if reference and offset is None and [p.resolve() for p in paths] == [reference.resolve()]:
-            offset = 0.0  # a video's own sound
+            offset = 0.0  # a video's own sound, or two channels of one file
         sounds = batch.find_sounds(paths)
         folder = batch.ResultFolder(out)
         jobs = jobs or min(os.cpu_count() or 1, 1 + len(sounds) // _FILES_WORTH_A_PROCESS)
         calibrated = read_calibration(calibration) if calibration else None
-        job = batch.Job(chosen, site, signal, offset, calibrated, person, device, day_of(day))
+        job = batch.Job(
+            chosen, site, signal, offset, calibrated, person, device, day_of(day), sound_channel
+        )
         outcomes = batch.analyze_files(sounds, job, jobs=jobs)
         console = Console(stderr=True)
         try:

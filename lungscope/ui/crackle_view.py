@@ -8,6 +8,7 @@ import streamlit as st
 
 from analysis import Analysis
 from analysis.breathing.phases import UNKNOWN
+from analysis.crackles.measure import measuring_sound
 from analysis.crackles.timing import by_portion, crackles_per_breath
 from analysis.signals import Span
 from lungscope.review import Review
@@ -80,7 +81,12 @@ def show_crackles(review: Review) -> None:
             around = Span(crackle.time_s - _HEARD_AROUND_S, crackle.time_s + _HEARD_AROUND_S)
             st.audio(playable(found.filtered, around), alt="The sound around this crackle")
         with chart:
-            show_figure(expanded_figure(review.analyzer.measuring_sound(), crackle), name="crackle")
+            show_figure(
+                expanded_figure(
+                    measuring_sound(found.sound.between(around.start_s, around.end_s)), crackle
+                ),
+                name="crackle",
+            )
     st.header("By part of the breath", anchor=False)
     show_items(summary, _SUMMARY, name="crackle-summary")
     st.header("Each crackle", anchor=False)

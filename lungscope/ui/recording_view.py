@@ -83,6 +83,16 @@ def recording_facts(store: Workspace, review: Review) -> None:
 
     with st.container(horizontal=True, vertical_alignment="bottom"):
         st.selectbox("Recorded at the", SITES, index=None, width=140, **fact("site"))
+        if review.audio.channels > 1:
+            channels = range(1, review.audio.channels + 1)
+            st.selectbox(
+                "Channel of the sound",
+                channels,
+                None,
+                placeholder="Mixed",
+                width=150,
+                **fact("channel"),
+            )
         st.text_input("Person (a code)", None, 60, width=140, **fact("person"))
         st.date_input("Day", None, date(1970, 1, 1), "today", width=170, **fact("recorded_on"))
         st.text_input("Device", None, 60, width=140, **fact("device"))

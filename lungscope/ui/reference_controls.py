@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import streamlit as st
 
 from analysis import InputError
 from analysis.breathing.reference import KINDS
-from analysis.io.reference import MIN_REFERENCE_RATE_HZ, ReferenceFile, likely_channel, likely_kind
+from analysis.io.reference import UNITS, ReferenceFile, likely_channel, likely_kind
+from analysis.io.sampling import MIN_REFERENCE_RATE_HZ
 from analysis.io.source import Source
 from lungscope.review import Review, reference_file
 from lungscope.ui.shell import link, reported
@@ -45,7 +49,7 @@ def reference_controls(store: Workspace, review: Review) -> None:
         with reported():
             store.recordings.add_reference(recording.id, files[0])
 
-    label = "Add flow, volume or chest movement recorded with this sound (CSV, LabChart, video)"
+    label = "Add flow, volume or chest movement recorded with this sound"
     uploader(label, key="reference file", on_upload=add)
 
 
@@ -68,43 +72,53 @@ def _reading_choices(store: Workspace, stored: StoredReference) -> None:
     if file.video:
         link("pages/video.py", "Choose the region", store.recordings.get(stored.recording_id))
         return
+    reading_choices(file, dict(stored.reading), partial(_choice, store, stored))
+
+
+def reading_choices(
+    file: ReferenceFile, chosen: Mapping[str, Any], bind: Callable[..., dict[str, Any]]
+) -> None:
+    """What was understood, to correct. `bind(name, shown, **also)` keeps a change."""
+    number = chosen.get("block") or 1
     if len(file.blocks) > 1:
-        blocks = range(1, len(file.blocks) + 1)
-        st.selectbox(
-            "Block", blocks, width=90, **_choice(store, stored, "block", stored.block or 1)
-        )
-    block = file.blocks[(stored.block or 1) - 1]
+        st.selectbox("Block", range(1, len(file.blocks) + 1), width=90, **bind("block", number))
+    block = file.blocks[number - 1]
     channels = {channel.name: channel for channel in block.channels}
-    channel = channels.get(stored.channel) if stored.channel else likely_channel(block, stored.kind)
+    channel = (
+        channels.get(chosen["channel"])
+        if chosen.get("channel")
+        else likely_channel(block, chosen.get("kind"))
+    )
+    name = channel and channel.name
     st.selectbox(
-        "Channel",
-        list(channels),
-        index=None,
-        width=190,
-        **_choice(store, stored, "channel", channel and channel.name, kind=None),
+        "Channel", list(channels), None, width=190, **bind("channel", name, kind=None, unit=None)
+    )
+    kind = chosen.get("kind") or (
+        channel and likely_kind(replace(channel, unit=chosen.get("unit") or channel.unit))
     )
     st.selectbox(
-        "Kind",
-        KINDS,
-        index=None,
-        format_func=_KIND_NAMES.__getitem__,
-        width=170,
-        **_choice(
-            store,
-            stored,
-            "kind",
-            stored.kind or (channel and likely_kind(channel)),
-            channel=channel and channel.name,
-        ),
+        "Kind", KINDS, None, _KIND_NAMES.__getitem__, width=170, **bind("kind", kind, channel=name)
+    )
+    stated = (channel and channel.unit) or "Not stated"
+    st.selectbox(
+        "Unit",
+        UNITS,
+        None,
+        placeholder=stated,
+        width=130,
+        help="Litres are given only in a known unit.",
+        **bind("unit", chosen.get("unit"), channel=name, kind=None),
     )
     st.number_input(
         "Sampling rate (Hz)",
         min_value=MIN_REFERENCE_RATE_HZ,
         value=None,
         format="%g",
-        placeholder="Needed" if block.times_s is None else "From the file",
+        placeholder="Needed"
+        if block.times_s is None and not (channel and channel.rate_hz)
+        else "From the file",
         width=170,
-        **_choice(store, stored, "rate_hz", stored.rate_hz),
+        **bind("rate_hz", chosen.get("rate_hz")),
     )
 
 

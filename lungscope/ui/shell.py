@@ -14,10 +14,10 @@ import streamlit as st
 
 from analysis import InputError
 from lungscope import __version__
-from lungscope.intake import add_sample, samples
 from lungscope.labelling.blind import hidden_recordings
 from lungscope.places import workspace_folder
 from lungscope.review import Review, review
+from lungscope.samples import add_sample, samples
 from lungscope.server import is_loopback
 from lungscope.ui.text import plain, report_later, show_reported
 from lungscope.workspace import Workspace
@@ -120,6 +120,9 @@ def chosen_review(store: Workspace, *, sample: str) -> Review:
             return viewed(store, recording)
     except InputError as error:
         st.error(plain(str(error)))
+        if recording.channel and st.button("Mix its channels again"):
+            store.recordings.describe(recording.id, {"channel": None})
+            st.rerun()
         if recording.changes and st.button("Reset its settings"):
             store.recordings.set_settings(recording.id, recording.preset)
             st.rerun()

@@ -6,14 +6,17 @@ import streamlit as st
 
 from analysis.breathing.phases import SITES
 from analysis.io.source import Source
-from lungscope.intake import add_sample, add_uploads, samples
+from lungscope.intake import add_arrivals, sort_out
+from lungscope.samples import add_sample, samples
+from lungscope.ui.output import progress
+from lungscope.ui.preview import leaves_a_choice, show_preview
 from lungscope.ui.shell import CALIBRATION, RECORDING, VOLUME, link, open_recording
 from lungscope.ui.stored import preference
-from lungscope.ui.text import plain, report_later, show_reported
+from lungscope.ui.text import counted, plain, report_later
 from lungscope.ui.uploads import uploader
 from lungscope.workspace import Workspace
 
-_RECENT = 8
+_RECENT, _PREVIEWED = 8, 12
 _SHOWN_BEST_ON = {"video": "pages/video.py", "bag": CALIBRATION, "later_day": VOLUME}
 
 
@@ -33,20 +36,53 @@ def add_recording(store: Workspace) -> None:
         st.session_state["arrived"] = files
 
     uploader(
-        "A sound (WAV, FLAC, MP3, OGG, M4A), and with it any reference, chest video or labels",
+        "Sounds, with any references, chest videos and labels; or a ZIP of them",
         key="recordings",
         on_upload=keep,
         several=True,
     )
-    if files := st.session_state.get("arrived"):
+    always = st.toggle(
+        "Always preview first",
+        help="Files that leave a choice are previewed anyway.",
+        **preference(store, "always preview", False),
+    )
+    if files := st.session_state.pop("arrived", None):
         with st.spinner("Reading…"):
-            intake = add_uploads(store, files, site=site)
-        del st.session_state["arrived"]
-        for problem in intake.problems:
+            arrivals, problems = sort_out(files)
+            ask = always or (len(arrivals) <= _PREVIEWED and any(map(leaves_a_choice, arrivals)))
+        for problem in problems:
             report_later(problem)
-        if intake.added:
-            open_recording(intake.added[0])
-        show_reported()
+        st.session_state["arrivals"] = (arrivals, site, ask) if arrivals else None
+        st.rerun()
+
+
+def finish_adding(store: Workspace) -> None:
+    """Import the files that have arrived, after a preview if one is due."""
+    if not (waiting := st.session_state.get("arrivals")):
+        return
+    arrivals, site, ask = waiting
+    if ask:
+        st.header("Is this right?", anchor=False)
+        with st.container(horizontal=True):
+            confirmed = st.button("Import", type="primary")
+            st.button("Cancel", on_click=st.session_state.pop, args=("arrivals",))
+        if not confirmed:
+            show_preview(arrivals)
+            st.stop()
+    with progress("Importing…") as report:
+        intake = add_arrivals(store, arrivals, site=site, progress=report)
+    del st.session_state["arrivals"]
+    for problem in intake.problems:
+        report_later(problem)
+    if len(intake.added) > 1 or intake.duplicates or not (intake.added or intake.problems):
+        told = [
+            f"Imported {counted(len(arrivals) - len(intake.problems), 'file')}.",
+            *intake.duplicates[:5],
+        ]
+        report_later(" ".join(told), good=True)
+    if intake.added:
+        open_recording(intake.added[0])
+    st.rerun()
 
 
 def open_sample(store: Workspace) -> None:

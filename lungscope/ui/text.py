@@ -19,11 +19,11 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
-def report_later(problem: str) -> None:
-    """Keep an error from a callback or another page for the top of the next page drawn."""
-    st.session_state.setdefault("problems", []).append(problem)
+def report_later(message: str, *, good: bool = False) -> None:
+    """Keep an error, or good news, from a callback or another page for the next page drawn."""
+    st.session_state.setdefault("reported", []).append((message, good))
 
 
 def show_reported() -> None:
-    for problem in st.session_state.pop("problems", []):
-        st.error(plain(problem))
+    for message, good in st.session_state.pop("reported", []):
+        (st.success if good else st.error)(plain(message))

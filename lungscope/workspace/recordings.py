@@ -39,9 +39,16 @@ class Recordings:
         with self._database.reading() as session:
             return session.get_one(Recording, recording_id)
 
-    def add(self, file: Source, *, site: str | None = None, simulated: bool = False) -> Recording:
+    def add(
+        self,
+        file: Source,
+        *,
+        site: str | None = None,
+        simulated: bool = False,
+        channel: int | None = None,
+    ) -> Recording:
         """Store a sound. One that is already here is returned as it is, with its settings."""
-        sound = read_audio(file).sound
+        sound = read_audio(file, channel=channel).sound
         self._originals.put(file)
         with self._database.writing() as session:
             recording = session.scalar(select(Recording).filter_by(sha256=file.sha256))
@@ -53,13 +60,14 @@ class Recordings:
                     sample_rate_hz=round(sound.rate_hz),
                     site=site,
                     simulated=simulated,
+                    channel=channel,
                     references=[],
                 )
                 session.add(recording)
             return recording
 
     def describe(self, recording_id: int, facts: Mapping[str, Any]) -> None:
-        """Set any of site, person, recorded_on, device, condition and calibration_id."""
+        """Set any of site, person, recorded_on, device, condition, channel and calibration_id."""
         tidy = {k: (v.strip() or None) if isinstance(v, str) else v for k, v in facts.items()}
         with self._database.writing() as session:
             session.execute(update(Recording).filter_by(id=recording_id).values(**tidy))
@@ -80,7 +88,9 @@ class Recordings:
             changed = settings_of(recording).changed(changes)
             recording.changes = changed.changes_from(Settings.preset(recording.preset))
 
-    def add_reference(self, recording_id: int, file: Source) -> None:
+    def add_reference(
+        self, recording_id: int, file: Source, choices: Mapping[str, Any] | None = None
+    ) -> None:
         """Store a reference and use it. Earlier ones are kept, and can be used again."""
         open_reference(file)
         self._originals.put(file)
@@ -88,12 +98,14 @@ class Recordings:
             recording = session.get_one(Recording, recording_id)
             references = recording.references
             if all(stored.sha256 != file.sha256 for stored in references):
-                offset_s = 0.0 if file.sha256 == recording.sha256 else None  # a video's own sound
+                offset_s = 0.0 if file.sha256 == recording.sha256 else None  # one clock
                 references.append(
                     StoredReference(name=file.name, sha256=file.sha256, offset_s=offset_s)
                 )
             for stored in references:
                 stored.in_use = stored.sha256 == file.sha256
+                for name, value in (choices or {}).items() if stored.in_use else ():
+                    setattr(stored, name, value)
 
     def use_reference(self, recording_id: int, reference_id: int | None) -> None:
         with self._database.writing() as session:

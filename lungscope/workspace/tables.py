@@ -38,6 +38,7 @@ class Recording(Base):
     recorded_on: Mapped[date | None]
     device: Mapped[str | None]
     condition: Mapped[str | None]
+    channel: Mapped[int | None]  # None mixes them
     calibration_id: Mapped[int | None]  # None: the person's nearest in time; 0: use none
     references: Mapped[list[StoredReference]] = relationship(
         lazy="selectin", order_by="StoredReference.id"
@@ -68,13 +69,17 @@ class StoredReference(Base):
     rate_hz: Mapped[float | None]
     invert: Mapped[bool] = mapped_column(default=False)
     offset_s: Mapped[float | None]
+    unit: Mapped[str | None]
     region: Mapped[list[float] | None] = mapped_column(JSON)  # of a video: left, top, right, bottom
 
     @property
-    def reading(self) -> tuple[Any, ...]:
-        """How the file is read: channel, kind, rate, block, whether inverted, and region."""
-        region = tuple(self.region) if self.region else None
-        return self.channel, self.kind, self.rate_hz, self.block, self.invert, region
+    def reading(self) -> tuple[tuple[str, Any], ...]:
+        """How the file is read: the options of `ReferenceFile.select`, by name."""
+        names = ("channel", "kind", "rate_hz", "block", "invert", "unit")
+        return (
+            *((name, getattr(self, name)) for name in names),
+            ("region", tuple(self.region or ())),
+        )
 
 
 class Preference(Base):

@@ -6,9 +6,9 @@ import pytest
 from typer.testing import CliRunner
 
 from lungscope.cli import app
-from lungscope.intake import add_sample, samples
 from lungscope.results import json_bytes
 from lungscope.review import review
+from lungscope.samples import add_sample, samples
 from tests.support import encoded, noise, sample
 
 
@@ -93,7 +93,7 @@ def test_settings_file_goes_over_the_preset(tmp_path):
         (["--preset", "best"], 2, "best"),
         (["--channel", "Flow"], 2, "need --reference"),
         (["--settings", "absent.toml"], 2, "absent.toml cannot be opened"),
-        (["--reference", sample("normal_chest")], 1, "not a text file"),
+        (["--reference", sample("normal_chest")], 1, "Choose its kind"),
         (["absent.wav"], 1, "absent.wav cannot be opened"),
         (["--out", sample("normal_chest")], 1, "exists"),
     ],
@@ -151,3 +151,15 @@ def test_calibrate_then_analyze_gives_litres_and_none_without(tmp_path):
         run("calibrate", sample("bag"), "--volume", 800, "--out", tmp_path / "no.json").exit_code
         == 1
     )
+
+
+def test_inspect_says_what_was_understood_and_what_is_open(tmp_path):
+    found = json.loads(run("inspect", sample("video", "flow.csv"), "--json").stdout)
+    assert (found["kind"], found["warnings"]) == ("reference", [])
+    assert [(c["kind"], c["unit"], c["rate_hz"]) for c in found["channels"]] == [
+        ("flow", "L/s", 100)
+    ]
+    assert "8000 Hz" in run("inspect", sample("wheeze")).stdout
+    (tmp_path / "bare").write_text("flow\n" + "1\n2\n" * 99)
+    assert "Enter the rate in Hz" in run("inspect", tmp_path / "bare").stdout
+    assert run("inspect", tmp_path / "absent").exit_code == 1

@@ -6,13 +6,14 @@ from sqlalchemy import create_engine, text
 
 from analysis import InputError, Settings
 from analysis.io.source import load
-from lungscope.intake import add_sample, add_uploads, import_labels, samples
+from lungscope.intake import add_uploads, import_labels
 from lungscope.labelling import consensus
 from lungscope.labelling.blind import BLIND, hidden_recordings
 from lungscope.labelling.readings import gather_readings
 from lungscope.labelling.truth import truths
 from lungscope.labelling.worklist import next_recording, status
 from lungscope.review import review
+from lungscope.samples import add_sample, samples
 from lungscope.workspace import Workspace
 from lungscope.workspace.database import migrate
 from lungscope.workspace.labels import FINISH, RATER, Edit

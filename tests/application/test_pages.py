@@ -5,7 +5,7 @@ import pytest
 import streamlit
 from streamlit.testing.v1 import AppTest
 
-from lungscope.intake import add_sample, samples
+from lungscope.samples import add_sample, samples
 from lungscope.ui.figures.style import curve
 from lungscope.ui.shell import PAGES
 from tests.support import ROOT, encoded, noise, text_file

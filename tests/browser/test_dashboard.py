@@ -6,7 +6,7 @@ import zipfile
 from playwright.sync_api import expect
 
 from analysis.io.source import load
-from tests.browser.driver import settled, trace_length, trace_names, upload
+from tests.browser.driver import choose, settled, trace_length, trace_names, upload
 from tests.support import REAL, ROOT, needs_real_data, sample
 
 FULL_VIEW = {"Sound", "Spectrogram", "Entropy", "Reference", "Inspiration", "Expiration", "Crackle"}
@@ -118,3 +118,24 @@ def test_real_recordings(server, page):
         upload(page, path)
         assert "Spectrogram" in trace_names(page)
         assert path.suffix == ".m4a" or trace_length(page, "Crackle") > 1
+
+
+def test_an_ambiguous_reference_is_previewed_and_corrected_before_import(server, page, store):
+    values = [
+        row.split(",")[1] for row in sample("later_day", "flow.csv").read_text().splitlines()[1:]
+    ]
+    page.goto(server.start().url)
+    upload(
+        page,
+        {"name": "a.flac", "mimeType": "audio/flac", "buffer": sample("later_day").read_bytes()},
+        {"name": "logger.txt", "mimeType": "text/plain", "buffer": "\n".join(values).encode()},
+    )
+    expect(page.get_by_text("Choose its kind")).to_be_visible()
+    assert (trace_names(page), store.recordings.all()) == ({"Column 1"}, [])
+    choose(page, "Unit", "L/s")
+    expect(page.get_by_text("Enter the rate in Hz")).to_be_visible()
+    page.get_by_label("Sampling rate (Hz)").fill("100")
+    page.keyboard.press("Enter")
+    expect(page.get_by_test_id("stAlert")).to_have_count(0)
+    page.get_by_role("button", name="Import", exact=True).click()
+    expect(page.get_by_text("at an offset of +0.40 s")).to_be_visible()

@@ -1,6 +1,6 @@
 from playwright.sync_api import expect
 
-from lungscope.intake import add_sample, samples
+from lungscope.samples import add_sample, samples
 from tests.browser.driver import choose, settled, trace_names, upload
 
 

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from scipy import signal as sps
 
 from analysis import InputError, read_audio
-from analysis.io import audio
+from analysis.io import decoding
 from analysis.io.source import Source
 from analysis.signals import band_pass
 from tests.support import REAL, encoded, needs_real_data, noise
@@ -44,7 +44,7 @@ def test_channels_are_mixed_unless_that_would_cancel_them():
     assert "channel 2 is used" in opposed.warnings[0]
 
 
-@pytest.mark.parametrize("format", ["WAV", "FLAC"])
+@pytest.mark.parametrize("format", ["WAV", "FLAC", "AIFF"])
 def test_a_cut_off_file_gives_what_is_there_with_a_warning(format):
     content = encoded(SOUND, format=format).content
     read = read_audio(Source("cut", content[: len(content) // 2]))
@@ -74,7 +74,7 @@ def test_bad_sound_is_refused_with_its_cause(file, cause):
 
 
 def test_too_long_a_sound_is_refused(monkeypatch):
-    monkeypatch.setattr(audio, "MAX_DURATION_S", 1)
+    monkeypatch.setattr(decoding, "MAX_DURATION_S", 1)
     with pytest.raises(InputError, match="too long"):
         read_audio(encoded(SOUND))
 

@@ -7,7 +7,7 @@ from scipy import signal as sps
 from analysis import Settings, analyze, match_events
 from analysis.breathing.phases import Phase
 from analysis.crackles.marks import Crackle
-from analysis.crackles.measure import measure, measuring_sound
+from analysis.crackles.measure import measure
 from analysis.crackles.timing import by_portion, placed
 from analysis.learned.networks import WEIGHTS_FOLDER
 from analysis.quality import find_flaws
@@ -99,8 +99,7 @@ def test_imitators_are_not_marked(imitator):
 def test_a_clear_crackle_is_measured(shape, sign):
     wave = 0.3 * sign * crackle_wave(shape.idw_ms, shape.two_cycle_ms, rate_hz=16000)
     sound = Signal(np.pad(wave, 8000), 16000)
-    options = {"source_rate_hz": 16000, "coarse_from_ms": 7}
-    (found,) = measure(measuring_sound(sound), np.array([0.5003]), np.ones(1), **options)
+    (found,) = measure(sound, np.array([0.5003]), np.ones(1), coarse_from_ms=7)
     assert (found.kind, found.idw_ms) == (shape.kind, pytest.approx(shape.idw_ms, rel=0.12))
     assert found.deflection_start_s == pytest.approx(0.5, abs=0.0002)
     assert (

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from analysis.errors import InputError
 from analysis.io.labels import audacity, icbhi, json_labels, tables, textgrid
 from analysis.io.source import Source, SourceLike, load
-from analysis.io.text import decode
+from analysis.io.workbook import texts_of
 from analysis.labels import Label
 
 
@@ -32,7 +32,7 @@ FORMATS = {
 def read_labels(source: SourceLike) -> tuple[Label, ...]:
     """All labels of a file in order of time, or none and an error that names the line."""
     file = load(source)
-    text = decode(file)
+    text = texts_of(file)[0]
     try:
         return _in_order(_reader(text)(text))
     except InputError as error:
@@ -41,7 +41,7 @@ def read_labels(source: SourceLike) -> tuple[Label, ...]:
 
 def holds_labels(file: Source) -> bool:
     """Whether a text file is meant as labels, sound or not, rather than as a sampled signal."""
-    text = decode(file)
+    text = texts_of(file)[0]
     reader = _reader(text)
     if reader is tables.read:
         return tables.has_spans(text)

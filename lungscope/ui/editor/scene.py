@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import base64
+from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
+from analysis.blocks import in_blocks
 from analysis.crackles.detectors import detector_of, threshold_of
 from analysis.crackles.measure import measure
 from analysis.labels import CRACKLE_KINDS, REJECTED
@@ -22,6 +24,7 @@ from lungscope.workspace.tables import LabelSet
 
 _REACH_S, _STEP_S = 60.0, 30.0  # the browser holds this much to each side, moved in such steps
 _RATES_HZ = (8000, 16000)
+_MEASURED_AROUND_S = 0.1
 _HIGH_PASS_HZ = 75.0
 _OVERVIEW_POINTS, _OVERVIEW_COLUMNS = 3000, 600
 _COLOURS = {
@@ -69,19 +72,24 @@ def scene(store: Workspace, review: Review, label_set: LabelSet) -> dict[str, An
 
 def with_measurements(entries: dict[str, Entry], review: Review) -> dict[str, Entry]:
     """Crackles with the widths that their rater has not set measured from the sound."""
-    keys = [key for key, entry in entries.items() if entry["name"] in CRACKLE_KINDS]
-    times_s = np.array([entries[key]["start_s"] for key in keys])
-    measured = measure(
-        review.analyzer.measuring_sound(),
-        times_s,
-        np.ones(len(keys)),
-        source_rate_hz=review.found.sound.rate_hz,
-        coarse_from_ms=review.found.settings.crackles.coarse_from_ms,
-    )
-    return entries | {
-        key: {"idw_ms": _short(c.idw_ms), "two_cycle_ms": _short(c.two_cycle_ms)} | entries[key]
-        for key, c in zip(keys, measured, strict=True)
+    widths = _widths_in(review.found.sound)
+    return {
+        key: widths(entry["start_s"]) | entry if entry["name"] in CRACKLE_KINDS else entry
+        for key, entry in entries.items()
     }
+
+
+@lru_cache(maxsize=2)
+def _widths_in(sound: Signal) -> Callable[[float], Entry]:
+    @lru_cache(maxsize=10_000)
+    def widths(time_s: float) -> Entry:
+        around = sound.between(time_s - _MEASURED_AROUND_S, time_s + _MEASURED_AROUND_S)
+        if around.duration_s < _MEASURED_AROUND_S / 2:
+            return {}
+        (crackle,) = measure(around, np.array([time_s]), np.ones(1), coarse_from_ms=0)
+        return {"idw_ms": _short(crackle.idw_ms), "two_cycle_ms": _short(crackle.two_cycle_ms)}
+
+    return widths
 
 
 def sound_stretch(review: Review, around_s: float) -> bytes:
@@ -105,7 +113,9 @@ def _stretch_bytes(sound: Signal, recording_id: int, start_s: float) -> bytes:
 @lru_cache(maxsize=2)
 def _overview(sound: Signal) -> dict[str, Any]:
     """The whole recording, coarsely: its envelope, and a spectrogram in whole decibels."""
-    filtered = high_pass(resample(sound, _RATES_HZ[0]), _HIGH_PASS_HZ, order=2)
+    filtered = in_blocks(
+        sound, lambda part: high_pass(resample(part, _RATES_HZ[0]), _HIGH_PASS_HZ, order=2)
+    )
     starts = np.linspace(0, len(filtered), _OVERVIEW_POINTS, endpoint=False).astype(int)
     heights = np.maximum.reduceat(np.abs(filtered.values), starts)
     peak = float(heights.max()) or 1.0

@@ -1,0 +1,56 @@
+"""Excel and OpenDocument sheets as tab-separated text, so that the text readers serve them too."""
+
+from __future__ import annotations
+
+import csv
+import io
+from datetime import timedelta
+
+from analysis.errors import InputError
+from analysis.io.archive import is_archive, opened_zip
+from analysis.io.source import MAX_FILE_MB, Source
+from analysis.io.text import decode
+
+_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+
+
+def is_workbook(file: Source) -> bool:
+    return file.content.startswith(_OLD_EXCEL) or (
+        file.content.startswith(b"PK\x03\x04") and not is_archive(file)
+    )
+
+
+def texts_of(file: Source) -> list[str]:
+    """A text file's text, or each filled sheet's. Formulas give their stored values."""
+    if not is_workbook(file):
+        return [decode(file)]
+    from python_calamine import CalamineWorkbook
+
+    if not file.content.startswith(_OLD_EXCEL):
+        opened_zip(file, most_mb=MAX_FILE_MB)
+    try:
+        book = CalamineWorkbook.from_filelike(io.BytesIO(file.content))
+        sheets = [
+            book.get_sheet_by_name(name).to_python(skip_empty_area=True)
+            for name in book.sheet_names
+        ]
+    except (KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:  # a panic in its Rust code is no Exception
+        raise InputError(f"{file.name} cannot be read as a spreadsheet: {error}.") from error
+    texts = []
+    for rows in filter(None, sheets):
+        text = io.StringIO()
+        csv.writer(text, delimiter="\t", lineterminator="\n").writerows(
+            [map(_cell, row) for row in rows]
+        )
+        texts.append(text.getvalue())
+    if not texts:
+        raise InputError(f"{file.name} has only empty sheets.")
+    return texts
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, timedelta):
+        return f"{value.total_seconds() // 60:.0f}:{value.total_seconds() % 60:09.6f}"
+    return str(int(value)) if isinstance(value, float) and value.is_integer() else str(value)

@@ -1,0 +1,44 @@
+"""`lungscope inspect`."""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from lungscope.cli.common import input_errors
+
+_CHANNEL_FIELDS = ("name", "kind", "unit", "rate_hz", "samples", "duration_s", "block")
+
+
+def inspect(
+    file: Annotated[Path, typer.Argument(help="Sound, video, reference, labels or a ZIP.")],
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
+) -> None:
+    """Show what is understood of a file, and what must still be settled."""
+    from analysis.io import inspection
+
+    with input_errors():
+        found = inspection.inspect(file)
+    channels = [
+        {key: getattr(channel, key) for key in _CHANNEL_FIELDS} for channel in found.channels
+    ]
+    if as_json:
+        facts = {"kind": found.kind, "duration_s": found.duration_s, "channels": channels}
+        typer.echo(
+            json.dumps(
+                facts | {"contents": dict(found.contents), "warnings": found.warnings}, indent=1
+            )
+        )
+        return
+    typer.echo(found.kind + (f", {found.duration_s:.6g} s" if found.duration_s else ""))
+    for channel in found.channels:
+        rate = f"{channel.rate_hz:g} Hz" if channel.rate_hz else "rate not stated"
+        facts_known = f"{channel.kind or 'kind not stated'}, {channel.unit or 'no unit'}, {rate}"
+        typer.echo(
+            f"  block {channel.block}, {channel.name!r}: {facts_known}, {channel.samples} samples"
+        )
+    for name, count in found.contents:
+        typer.echo(f"  {count} × {name!r}")
+    for warning in found.warnings:
+        typer.echo(f"Warning: {warning}")
