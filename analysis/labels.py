@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from analysis.errors import InputError
 from analysis.signals import Span
@@ -59,6 +59,15 @@ class Label(Span):
 class LabelledBreath(Span):
     crackles: bool
     wheezes: bool
+
+
+def with_usual_spelling(label: Label) -> Label:
+    """`Fine_Crackle` becomes `fine crackle`. A name that is not ours stays as it is."""
+    return (
+        replace(label, name=label.meaning)
+        if label.meaning in (*CRACKLE_KINDS, *SPAN_NAMES)
+        else label
+    )
 
 
 def crackle_labels(labels: Iterable[Label]) -> list[Label]:

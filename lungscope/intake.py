@@ -134,11 +134,13 @@ def import_labels(
 ) -> None:
     """All of a file's labels or none, into a rater's set, or else a set named after the file."""
     labels = read_labels(file)
-    if late := [label for label in labels if label.start_s > recording.duration_s + _LATE_S]:
+    if late := [
+        label for label in labels if not 0 <= label.start_s <= recording.duration_s + _LATE_S
+    ]:
         raise InputError(
-            f"{file.name} has a label at {late[0].start_s:g} s, but {recording.name} ends at "
-            f"{recording.duration_s:.1f} s. It may belong to another recording, or not be in "
-            "seconds."
+            f"{file.name} has a label at {late[0].start_s:g} s, but {recording.name} starts at 0 "
+            f"and ends at {recording.duration_s:.1f} s. It may belong to another recording, or "
+            "not be in seconds."
         )
     workspace.originals.put(file)
     if into:

@@ -58,8 +58,8 @@ def doubts_about(
         yield better
     elif r < POOR_CORRELATION:
         yield Doubt(
-            f"The reference does not fit the sound well (r = {r:.2f}). Check that both were "
-            "recorded together, and the channel, rate and offset."
+            f"The reference does not fit the sound well (r = {r:.2f}). The breath sound may be "
+            "too faint; if it is not, check the reference's file, channel, rate and offset."
         )
     elif comparison.alignment and (rival_s := comparison.alignment.rival_offset_s) is not None:
         message = (

@@ -16,27 +16,15 @@ def labelled_phases(
     workspace: Workspace, recording_id: int, *, only_by: str | None = None
 ) -> tuple[Phase, ...]:
     """In rising rank: where they overlap, the consensus wins, and otherwise the latest edit."""
-    ranked = []
-    for label_set in workspace.labels.sets(recording_id):
-        if (
-            only_by is None
-            or label_set.kind == CORRECTIONS
-            or (label_set.kind, label_set.name) == (RATER, only_by)
-        ):
-            ranked += [
-                (
-                    label_set.kind in (CONSENSUS, CORRECTIONS),
-                    label.edited_at,
-                    label.start_s,
-                    label.end_s,
-                    label.meaning,
-                )
-                for label in workspace.labels.labels(label_set.id)
-                if label.meaning in (INSPIRATION, EXPIRATION) and label.duration_s > 0
-            ]
-    return tuple(
-        Phase(start_s, end_s, name, source=LABEL) for *_, start_s, end_s, name in sorted(ranked)
+    ranked = sorted(
+        (label_set.kind == CONSENSUS, label.edited_at, label.start_s, label.end_s, label.meaning)
+        for label_set in workspace.labels.sets(recording_id)
+        for label in workspace.labels.labels(label_set.id)
+        if label.meaning in (INSPIRATION, EXPIRATION)
+        and label.duration_s > 0
+        and (only_by is None or (label_set.kind in (RATER, CORRECTIONS) and label.rater == only_by))
     )
+    return tuple(Phase(start_s, end_s, name, source=LABEL) for *_, start_s, end_s, name in ranked)
 
 
 def flip(workspace: Workspace, recording_id: int, phases: Sequence[Phase], *, rater: str) -> None:

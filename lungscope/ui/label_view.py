@@ -10,18 +10,21 @@ import pandas as pd
 import streamlit as st
 
 from analysis.io.labels import FORMATS, write_labels
+from analysis.io.labels.json_labels import from_entry
 from analysis.io.source import Source
+from analysis.labels import REJECTED, Label
 from lungscope.files import safe_stem
 from lungscope.intake import import_labels
 from lungscope.labelling.consensus import finished_raters, open_consensus
 from lungscope.labelling.worklist import next_recording
 from lungscope.review import Review
+from lungscope.ui.editor.scene import with_measurements
 from lungscope.ui.output import show_table
 from lungscope.ui.shell import reported
 from lungscope.ui.text import plain
 from lungscope.ui.uploads import uploader
 from lungscope.workspace import Workspace
-from lungscope.workspace.labels import CONSENSUS, RATER, REOPEN, Edit
+from lungscope.workspace.labels import CONSENSUS, FINISH, RATER, REOPEN, Edit
 from lungscope.workspace.tables import LabelEdit, LabelSet
 
 
@@ -58,31 +61,37 @@ def announce() -> None:
 
 def show_history(store: Workspace, label_set: LabelSet, rater: str) -> None:
     panel = st.expander("History", key="history panel", on_change="rerun")
-    if not panel.open:
+    if panel.open:
+        with panel:
+            _history(store, label_set, rater)
+
+
+@st.fragment(run_every=3)  # edits arrive without the page being run again
+def _history(store: Workspace, label_set: LabelSet, rater: str) -> None:
+    history = store.labels.history(label_set.id)
+    if not history:
+        st.markdown("Nothing has been edited yet.")
         return
-    with panel:
-        history = store.labels.history(label_set.id)
-        if not history:
-            st.markdown("Nothing has been edited yet.")
-            return
-        table = pd.DataFrame(_history_row(step, edit) for step, edit in enumerate(history, 1))
-        show_table(table[::-1], name="label-history", height=260)
-        with st.container(horizontal=True, vertical_alignment="bottom"):
-            step = st.number_input(
-                "Go back to the labels after step", 0, len(history), len(history), width=230
-            )
+    table = pd.DataFrame(_history_row(step, edit) for step, edit in enumerate(history, 1))
+    show_table(table[::-1], name="label-history", height=260)
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        step = st.number_input(
+            "Go back to the labels after step", 0, value=None, width=230, key=f"step {label_set.id}"
+        )
+        if step is not None and step <= len(history):
             edit_id = history[step - 1].id if step else 0
+            then, today = (len(store.labels.labels(label_set.id, upto=n)) for n in (edit_id, None))
             st.button(
-                f"Restore these {len(store.labels.labels(label_set.id, upto=edit_id))} labels",
+                f"Restore those {then} labels, in place of today's {today}",
+                key=f"restore {label_set.id}",
                 on_click=_guarded(
                     partial(store.labels.restore, label_set.id, edit_id, rater=rater)
                 ),
                 help="Restoring is a step of its own, so nothing is lost by it.",
             )
-            st.button("Refresh")
-            if label_set.finished_at:
-                reopen = partial(store.labels.apply, [Edit(label_set.id, rater, REOPEN)])
-                st.button("Mark as not finished", on_click=_guarded(reopen))
+        if [e.action for e in history if e.action in (FINISH, REOPEN)][-1:] == [FINISH]:
+            reopen = partial(store.labels.apply, [Edit(label_set.id, rater, REOPEN)])
+            st.button("Mark as not finished", on_click=_guarded(reopen))
 
 
 def show_exchange(store: Workspace, review: Review, own: LabelSet) -> None:
@@ -100,7 +109,7 @@ def show_exchange(store: Workspace, review: Review, own: LabelSet) -> None:
             st.download_button(
                 "Export",
                 lambda: write_labels(
-                    store.labels.labels(chosen.id), to, duration_s=recording.duration_s
+                    _as_shown(store, review, chosen), to, duration_s=recording.duration_s
                 ),
                 f"{safe_stem(recording.name)}.{safe_stem(chosen.name + '.')}{FORMATS[to].ending}",
                 on_click="ignore",
@@ -117,6 +126,12 @@ def show_exchange(store: Workspace, review: Review, own: LabelSet) -> None:
 
         label = "Import Audacity, Praat, Raven, CSV, JSON, ICBHI or SPRSound labels"
         uploader(label, key="label file", on_upload=take)
+
+
+def _as_shown(store: Workspace, review: Review, label_set: LabelSet) -> list[Label]:
+    """With the crackles' widths that the editor shows, and without rejected suggestions."""
+    entries = with_measurements(store.labels.entries(label_set.id), review).values()
+    return [from_entry(entry) for entry in entries if entry["name"] != REJECTED]
 
 
 def _guarded(action: Callable[[], object]) -> Callable[[], None]:

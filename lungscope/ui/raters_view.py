@@ -46,7 +46,7 @@ def show_agreement(store: Workspace) -> None:
         table = pd.DataFrame(
             _row(*names, shared, tolerance_ms, least) for names, shared in pairs.items()
         )
-        top = table.iloc[0]
+        top = table.iloc[int(table["Second"].isin(list(readings.people)).argmax())]  # people first
         st.markdown(
             f"{plain(top['First'])} and {plain(top['Second'])} agree on single crackles with "
             f"**F1 {top['F1']:.2f}**, over {counted(top['Recordings'], 'recording')}."
@@ -78,15 +78,10 @@ def show_adjudication(store: Workspace) -> None:
         )
     for recording in ready:
         label_set = store.labels.find(recording.id, CONSENSUS, "Consensus")
-        decided = store.labels.entries(label_set.id) if label_set else {}
-        left = sum(
-            bool(e.dispute) and e.key not in decided for e in consensus.events(store, recording.id)
-        )
-        state = (
-            "consensus reached"
-            if label_set and label_set.finished_at
-            else f"{counted(left, 'disagreement')} to settle"
-        )
+        left = consensus.disputes_left(store, recording.id)
+        state = f"{counted(left, 'disagreement')} to settle"
+        if label_set and label_set.finished_at:
+            state = "consensus reached" + f", with {state}" * bool(left)
         st.page_link(
             LABEL,
             label=f"{plain(recording.name)} :gray[· {state}]",

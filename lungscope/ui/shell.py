@@ -21,6 +21,7 @@ from lungscope.samples import add_sample, samples
 from lungscope.server import is_loopback
 from lungscope.ui.text import plain, report_later, show_reported
 from lungscope.workspace import Workspace
+from lungscope.workspace.labels import RATER
 from lungscope.workspace.tables import LabelSet, Recording
 
 HOME, RECORDING, LABEL = "app.py", "pages/recording.py", "pages/label.py"
@@ -132,6 +133,8 @@ def chosen_review(store: Workspace, *, sample: str) -> Review:
 def viewed(store: Workspace, recording: Recording) -> Review:
     """The recording as this tab's rater may see it."""
     blind = recording.id in hidden_recordings(store, rater())
+    if not blind and (name := rater()):
+        store.labels.open(recording.id, RATER, name)  # a later first read is then not called blind
     return review(store, recording, blind_rater=(rater() or "") if blind else None)
 
 

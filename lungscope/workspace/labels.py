@@ -12,13 +12,15 @@ from sqlalchemy.orm import Session
 
 from analysis import InputError
 from analysis.io.labels.json_labels import as_entry, from_entry
-from analysis.labels import REJECTED, Label
+from analysis.labels import REJECTED, Label, with_usual_spelling
 from lungscope.workspace.database import Database
 from lungscope.workspace.tables import LabelEdit, LabelSet, now
 
 RATER, IMPORTED, CONSENSUS = "rater", "imported", "consensus"
 FINISH, REOPEN = "finish", "reopen"
-Entry = dict[str, Any]  # a label as stored: the fields of `Label`, and `suggested_s` if accepted
+Entry = dict[
+    str, Any
+]  # a label as stored: the fields of `Label`, `suggested_s`, and if rejected `was`
 
 
 @dataclass(frozen=True)
@@ -114,14 +116,20 @@ class Labels:
     def add(
         self, label_set: LabelSet, labels: Iterable[Label], *, rater: str, finish: bool
     ) -> None:
-        """Import labels in one edit. Those that the set already holds are not doubled."""
-        held = {(x.start_s, x.end_s, x.name, x.tier) for x in self.labels(label_set.id)}
+        """Import labels in one edit, without doubling any. With `finish` they are the whole set, so
+        a corrected file replaces the earlier one, which stays in the history."""
+
+        def identity(label: Label) -> tuple[object, ...]:
+            return label.start_s, label.end_s, label.name, label.tier
+
+        held = {} if finish else {identity(x): x for x in self.labels(label_set.id)}
         prefix = f"i{self.last_edit(label_set.id)}"
-        changes = {
-            f"{prefix}-{number}": {"origin": "imported"} | as_entry(label)
-            for number, label in enumerate(labels)
-            if (label.start_s, label.end_s, label.name, label.tier) not in held
-        }
+        changes: dict[str, Entry | None] = dict.fromkeys(
+            self.entries(label_set.id) if finish else ()
+        )
+        for number, label in enumerate(map(with_usual_spelling, labels)):
+            if identity(label) not in held:
+                changes[f"{prefix}-{number}"] = {"origin": "imported"} | as_entry(label)
         ending = [Edit(label_set.id, rater, FINISH)] if finish else []
         self.apply([Edit(label_set.id, rater, "import", changes), *ending])
 

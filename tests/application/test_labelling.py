@@ -5,10 +5,12 @@ import pytest
 from sqlalchemy import create_engine, text
 
 from analysis import InputError, Settings
+from analysis.breathing.phases import Phase
 from analysis.io.source import load
 from lungscope.intake import add_uploads, import_labels
 from lungscope.labelling import consensus
 from lungscope.labelling.blind import BLIND, hidden_recordings
+from lungscope.labelling.phases import flip, labelled_phases
 from lungscope.labelling.readings import gather_readings
 from lungscope.labelling.truth import truths
 from lungscope.labelling.worklist import next_recording, status
@@ -175,3 +177,35 @@ def test_an_earlier_format_is_upgraded_whole_and_a_copy_is_kept(tmp_path):
         ]
         assert store.labels.sets() == []
     assert (tmp_path / "workspace-format-0001.sqlite").exists()
+
+
+def test_later_labels_neither_double_a_settled_event_nor_leave_a_false_agreement(store, recording):
+    first = read(store, recording, "AB", point(1), point(2, "fine crackle"))
+    read(store, recording, "CD", point(1, "fine crackle"), point(2, "fine crackle"), point(4))
+    agreed = consensus.open_consensus(store, recording.id, rater="EF")
+    assert [x.name for x in store.labels.labels(agreed.id)] == ["fine crackle"] * 2
+    (dispute,) = (event for event in consensus.to_offer(store, recording.id) if event.dispute)
+    store.labels.apply([Edit(agreed.id, "EF", "accept", {dispute.key: dispute.entry})])
+    store.labels.apply([Edit(first.id, "AB", "add", {"late": point(4.001)})])
+    assert [event.entry["start_s"] for event in consensus.to_offer(store, recording.id)] == [1, 2]
+    read(store, recording, "GH", point(1))
+    assert consensus.disputes_left(store, recording.id) == 1
+    consensus.open_consensus(store, recording.id, rater="EF")
+    assert [x.start_s for x in store.labels.labels(agreed.id)] == [1, 4]
+
+
+def test_a_corrected_file_replaces_its_import_and_names_are_respelt(store, recording):
+    for content in ("1\t1\tCrackle\n2\t2\tCrackle\n", "1.01\t1.01\tFine_Crackle\n3\t4\tSIL\n"):
+        import_labels(store, recording, text_file(content, "x.txt"))
+    (imported,) = store.labels.sets()
+    assert [(x.start_s, x.name) for x in store.labels.labels(imported.id)] == [
+        (1.01, "fine crackle"),
+        (3, "SIL"),
+    ]
+
+
+def test_anothers_flip_is_hidden_from_a_blind_rater(store, recording):
+    flip(store, recording.id, [Phase(1, 2, "inspiration")], rater="AB")
+    assert [
+        len(labelled_phases(store, recording.id, only_by=name)) for name in (None, "AB", "CD")
+    ] == [1, 1, 0]

@@ -81,7 +81,7 @@ def test_labelling_by_keyboard_and_mouse(server, page, store):
     page.get_by_text("History", exact=True).click()
     page.get_by_label("Go back to the labels after step").fill("0")
     page.keyboard.press("Enter")
-    page.get_by_role("button", name="Restore these 0 labels").click()
+    page.get_by_role("button", name="Restore those 0 labels").click()
     page.wait_for_function(f"{EDITOR}.marks.labels.size === 0")
 
 
@@ -135,6 +135,8 @@ def test_a_blind_read_then_agreement_and_adjudication(server, page, store):
     assert leaked() == set()
 
     press(page, "d")
+    expect(page.get_by_text("A blind read cannot be taken up again")).to_be_visible()
+    press(page, "d")
     expect(page.locator(".counts")).to_contain_text("suggestions to decide · finished")
     page.get_by_role("link", name="Phonopneumogram").click()
     assert "Crackle" in trace_names(page)
@@ -153,3 +155,17 @@ def test_a_blind_read_then_agreement_and_adjudication(server, page, store):
     assert [(x.start_s, x.origin) for x in store.labels.labels(agreed.id)] == [
         (3.456789, "adjudicated")
     ]
+
+
+def test_slips_of_the_keyboard_cost_nothing_and_leaving_stores_the_last_edit(server, page, store):
+    recording = crackling_recording(store)
+    store.preferences.set(BLIND, True)
+    open_editor(page, server.start(), recording)
+    press(page, "km" * 10 + "ikko4xa")
+    press(page, "e")
+    page.keyboard.type("last")
+    page.get_by_role("link", name="Worklist").click()
+    expect(page.get_by_text("You have finished")).to_be_visible()
+    *crackles, span = store.labels.labels(set_of(store, recording))
+    assert len({round(crackle.start_s, 2) for crackle in crackles}) == 10
+    assert (span.name, span.note, span.start_s) == ("cough", "last", crackles[-1].start_s)

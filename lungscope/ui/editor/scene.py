@@ -52,7 +52,8 @@ def scene(store: Workspace, review: Review, label_set: LabelSet) -> dict[str, An
         "heat": style.HEAT,
         "overview": _overview(found.sound),
         "phases": [
-            {"start_s": p.start_s, "end_s": p.end_s, "name": p.phase} for p in found.best_phases
+            {"start_s": p.start_s, "end_s": p.end_s, "name": p.phase, "source": p.source}
+            for p in found.best_phases
         ],
         "threshold": float(detector_of(found.settings).confidence(np.array(threshold), threshold)),
         "suggestions": _disputes(store, review) if adjudicating else _suggestions(review),
@@ -173,7 +174,7 @@ def _disputes(store: Workspace, review: Review) -> list[Entry]:
             "confidence": 1.0,
             "disputed": event.dispute or "All raters marked it.",
         }
-        for event in consensus.events(store, review.recording.id)
+        for event in consensus.to_offer(store, review.recording.id)
     ]
 
 

@@ -1,6 +1,8 @@
 // What a rater can do to labels.
 
 const NOTE_PAUSE_MS = 400;
+const LEAVING_MS = 4000; // after finishing, keys wait this long for the next recording
+const UNSETTLED_S = 0.06; // so near the start, filters have not settled and nothing is sharp
 
 class Editor extends View {
   constructor(root, data, send) {
@@ -19,6 +21,8 @@ class Editor extends View {
   // Python leaves out the scene and the labels when we already hold their latest version.
   receive({ scene, ...news }) {
     this.data = { ...this.data, ...scene, ...news };
+    if (scene && this.data.finished) this.leavingUntil = 0;
+    if (scene && document.activeElement?.matches("button, summary")) this.focus();
     this.outbox.confirm(this.data);
     this.marks.receive(this.data);
     this.dirty = true;
@@ -26,6 +30,11 @@ class Editor extends View {
 
   get chosen() {
     return this.marks.get(this.chosenKey);
+  }
+
+  get selected() {
+    const { start_s, end_s } = this.selection;
+    return this.marks.all.filter((mark) => mark.start_s >= start_s && mark.end_s <= end_s);
   }
 
   colourOf = (name) => this.data.colours[name.toLowerCase()] ?? this.data.colours.other;
@@ -36,6 +45,7 @@ class Editor extends View {
   }
 
   perform(command, key = command.keys[0]) {
+    if (performance.now() < this.leavingUntil) return;
     this.keepNote();
     this.message = "";
     this.warned &&= command.once;
@@ -72,8 +82,9 @@ class Editor extends View {
     const at = marks.findIndex((mark) => mark.key === this.chosenKey);
     const ahead = at >= 0 ? marks.slice(at + 1) : marks.filter((mark) => direction * (mark.start_s - this.cursor) >= 0);
     const next = open ? [...ahead, ...marks].find((mark) => mark.open) : ahead[0];
-    if (next) this.choose(next.key);
-    else this.message = open ? "Nothing is left to decide. D finishes this recording." : "There is no further mark.";
+    if (next) return this.choose(next.key);
+    if (open) this.chosenKey = null; // one key too many must not change the last decision
+    this.message = open ? "Nothing is left to decide. D finishes this recording." : "There is no further mark.";
   }
 
   // Without suggestions: to the next sharp event, as plain to see as it is to the eye.
@@ -81,13 +92,24 @@ class Editor extends View {
     if (!this.stretch) return;
     for (let time = this.cursor + direction * 0.008; this.stretch.covers(time, time); time += direction * 0.004) {
       const onset = this.stretch.onsetNear(time, 0.002, 7);
-      if (onset === time || direction * (onset - this.cursor) < 0.006) continue;
+      if (onset === time || onset < UNSETTLED_S || direction * (onset - this.cursor) < 0.01) continue;
       this.placeCursor(onset);
+      this.exactAt = this.cursor; // marking here must not snap to a sharper neighbour
       this.reveal(onset);
       if (this.options.autoHear) this.hear();
       return;
     }
     this.message = "No further sharp event is near.";
+  }
+
+  startSelection() {
+    this.selectionStart = this.now;
+    this.message = "Move on, then O ends the selection.";
+  }
+
+  endSelection() {
+    this.select(this.selectionStart ?? this.selection?.start_s ?? this.view.from, this.now);
+    this.selectionStart = undefined;
   }
 
   selectNextPhase() {
@@ -96,30 +118,35 @@ class Editor extends View {
     if (!phase) return void (this.message = "There is no further breath phase.");
     this.placeCursor(phase.start_s);
     this.select(phase.start_s, phase.end_s);
+    this.selection.isPhase = true;
     this.centre((phase.start_s + phase.end_s) / 2, 2 * (phase.end_s - phase.start_s));
   }
 
   // Names the chosen mark or all in the selection. With no name, accepts suggestions as they are.
   decide(name) {
     const { selection, chosen } = this;
-    const inside = (mark) => isPoint(mark) && mark.start_s >= selection.start_s && mark.start_s <= selection.end_s;
     const renames = name && name !== "rejected";
+    const fits = (mark) => mark && (!renames || isPoint(mark) || CRACKLES.includes(mark.name));
     // Over a selection, accepting and rejecting never overrule what was decided one by one.
     const marks = selection
-      ? this.marks.all.filter((mark) => inside(mark) && (mark.open || (renames && CRACKLES.includes(mark.name))))
-      : [chosen].filter((mark) => mark && (isPoint(mark) || !renames));
+      ? this.selected.filter((mark) => fits(mark) && (mark.open || (renames && CRACKLES.includes(mark.name))))
+      : [chosen].filter(fits);
     if (!marks.length) return void (this.message = selection ? "Nothing in the selection is left to decide." : "Choose a crackle first: N goes to the next suggestion.");
-    const suggested = (mark) => this.data.suggestions.find((each) => each.key === mark.key)?.name ?? "crackle";
-    const nameOf = (mark) => name ?? (mark.name === "rejected" ? suggested(mark) : mark.name);
-    this.marks.change(name === "rejected" ? "reject" : (name ?? "accept"), marks, (mark) => ({ name: nameOf(mark) }));
-    if (selection) this.message = `Done for ${marks.length}. B selects the next phase.`;
-    else if (chosen.open) this.step(1, { open: true });
+    const fieldsOf = (mark) => {
+      const standing = mark.name === "rejected" ? (mark.was ?? "crackle") : mark.name;
+      return { name: name ?? standing, was: name === "rejected" ? standing : null };
+    };
+    this.marks.change(name === "rejected" ? "reject" : (name ?? "accept"), marks, fieldsOf);
+    if (selection?.isPhase) this.selectNextPhase();
+    else if (selection) this.message = `Done for ${marks.length}.`;
+    else if (chosen.open || chosen.key === this.stillToDecide) this.step(1, { open: true });
+    this.stillToDecide = null;
   }
 
   addCrackle(time, reach) {
     time = this.limited(reach && this.stretch?.covers(time, time) ? this.stretch.onsetNear(time, reach) : time);
     const there = this.marks.all.find((mark) => isPoint(mark) && Math.abs(mark.start_s - time) < (reach ? SAME_EVENT_S : 1e-4));
-    if (there && (there.open || there.name === "rejected")) this.marks.change("accept", [there], () => ({ name: there.open ? there.name : "crackle" }));
+    if (there && (there.open || there.name === "rejected")) this.marks.change("accept", [there], () => ({ name: there.open ? there.name : (there.was ?? "crackle") }));
     if (there) return this.choose(there.key, { reveal: false });
     this.add({ start_s: time, end_s: time, name: "crackle" });
   }
@@ -127,7 +154,7 @@ class Editor extends View {
   addSpan(name) {
     const { selection, chosen } = this;
     if (selection?.end_s > selection?.start_s) {
-      this.add({ ...selection, name });
+      this.add({ start_s: selection.start_s, end_s: selection.end_s, name });
       this.cursor = selection.end_s;
     } else if (chosen && !isPoint(chosen)) this.marks.change(name, [chosen], () => ({ name }));
     else this.message = "Select a stretch first: drag over the sound, or press B, or I and O.";
@@ -140,8 +167,9 @@ class Editor extends View {
   }
 
   remove() {
-    if (this.chosen?.open) this.decide("rejected");
-    else if (this.chosen) this.marks.change("remove", [this.chosen], () => null);
+    const labels = (this.selection ? this.selected : [this.chosen]).filter((mark) => mark && !mark.open);
+    if (!this.selection && this.chosen?.open) this.decide("rejected");
+    else this.marks.change("remove", labels, () => null);
   }
 
   // The fields of a mark with some of its ends moved, staying inside the recording and in order.
@@ -153,9 +181,18 @@ class Editor extends View {
     return this.dragged?.fields ?? {};
   }
 
+  // Only labels are stored, so changing a suggestion accepts it. Deciding on it still goes on.
+  adjust(action, mark, fields) {
+    if (mark.open) {
+      this.stillToDecide = mark.key;
+      this.message = `Changing a suggestion accepts it as ${mark.name}. X rejects it, A goes on.`;
+    }
+    this.marks.change(action, [mark], () => fields);
+  }
+
   nudge(by) {
-    if (this.chosen) this.marks.change("move", [this.chosen], (mark) => this.shifted(mark, by));
-    this.cursor = this.chosen?.start_s ?? this.limited(this.cursor + by);
+    if (this.chosen) this.adjust("move", this.chosen, this.shifted(this.chosen, by));
+    this.exactAt = this.cursor = this.chosen?.start_s ?? this.limited(this.cursor + by);
   }
 
   // A drag is shown as it goes and stored as one edit when it ends.
@@ -166,7 +203,7 @@ class Editor extends View {
 
   drop() {
     const { action, mark, fields } = this.dragged ?? {};
-    if (mark) this.marks.change(action, [mark], () => fields);
+    if (mark) this.adjust(action, mark, fields);
     this.dragged = null;
     this.dirty = true;
   }
@@ -181,7 +218,7 @@ class Editor extends View {
     const { key, note, timer } = this.typed ?? {};
     clearTimeout(timer);
     this.typed = null;
-    if (this.marks.get(key)) this.marks.change("note", [this.marks.get(key)], () => ({ note }));
+    if (this.marks.get(key)) this.adjust("note", this.marks.get(key), { note });
   }
 
   setThreshold(threshold) {
@@ -192,7 +229,7 @@ class Editor extends View {
 
   travel(action) {
     const key = this.marks.travel(action);
-    if (key === null) this.message = `There is nothing to ${action}. Earlier states are under History.`;
+    if (key === null) this.message = `There is nothing to ${action}, or it was changed elsewhere since. See History.`;
     else this.choose(key);
   }
 
@@ -202,10 +239,21 @@ class Editor extends View {
 
   finish() {
     const open = this.marks.all.filter((mark) => mark.open && mark.confidence >= this.data.threshold).length;
-    if (open && !this.warned) {
+    const nothing = this.marks.all.every((mark) => mark.open || mark.name === "rejected");
+    const doubts = [
+      open && `${open} still undecided, and will not count as labels.`,
+      nothing && "This will say that you found nothing.",
+      this.data.blind && "A blind read cannot be taken up again.",
+    ].filter(Boolean);
+    if (doubts.length && !this.warned) {
       this.warned = true;
-      this.message = `${open} still undecided, and will not count as labels. Press D again to finish anyway.`;
-    } else this.marks.commit("finish");
+      this.message = `${doubts.join(" ")} Press D again to finish.`;
+      return;
+    }
+    this.marks.commit("finish");
+    this.warned = false;
+    this.leavingUntil = performance.now() + LEAVING_MS;
+    this.message = "Finished.";
   }
 
   // Once for each frame of the screen.

@@ -99,14 +99,23 @@ class Marks {
     const { set_id, rater } = this.data;
     applied(this.labels, this.outbox.add({ set_id, rater, action, changes, only }));
     this.rebuild();
-    return { changes: before, only };
+    return { changes: before, only, expected: changes };
+  }
+
+  // Whether the labels are as a step left them: undo must not take back another tab's work.
+  stillAs({ expected, only }) {
+    return Object.entries(expected).every(([key, label]) => {
+      const today = this.labels.get(key);
+      const fields = only[key] ?? ["name", "start_s", "end_s", "note"];
+      return label && today ? fields.every((f) => (today[f] ?? "") === (label[f] ?? "")) : !label && !today;
+    });
   }
 
   // Undo or redo. Returns the key of a label that it changed.
   travel(action) {
     const [from, to] = action === "undo" ? [this.done, this.undone] : [this.undone, this.done];
     const step = from.pop();
-    if (!step) return null;
+    if (!step || !this.stillAs(step)) return null;
     to.push(this.commit(action, step.changes, step.only));
     return Object.keys(step.changes)[0];
   }

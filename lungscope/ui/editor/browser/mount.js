@@ -22,6 +22,17 @@ function start(root, data) {
     editor.keepNote();
     if (editor.outbox.memoryOnly && editor.outbox.pending.length) event.preventDefault();
   };
+  // A link to another page waits until the last edits are stored, unless the server is away.
+  const holdLink = (event) => {
+    const link = event.target.closest?.("a[href]:not([download])");
+    editor.keepNote();
+    if (!link || !editor.outbox.pending.length || editor.outbox.state === "offline") return;
+    event.preventDefault();
+    event.stopImmediatePropagation();
+    const { href } = link;
+    setTimeout(() => [...document.links].find((each) => each.href === href)?.click(), 150);
+  };
+  window.addEventListener("click", holdLink, true);
   const watch = setInterval(() => (root.isConnected ? editor.outbox.tick() : editor.stop()), 500);
   let frame = requestAnimationFrame(function loop() {
     frame = requestAnimationFrame(loop);
@@ -33,6 +44,7 @@ function start(root, data) {
     clearInterval(watch);
     cancelAnimationFrame(frame);
     window.removeEventListener("beforeunload", leaving);
+    window.removeEventListener("click", holdLink, true);
     editor.player.close();
     editor.stop = () => {};
     root.editor = null;

@@ -38,22 +38,24 @@ class Stretch {
   }
 
   // The onset of the sharpest event within `reach` of a time, or that time if there is none.
-  // Sharpness is the second difference, in which breath sound is faint.
+  // Sharpness is the second difference, in which breath sound is faint. A wider one finds dull events.
   onsetNear(time, reach, sharpness = 4.5) {
-    const x = this.raw.samples;
-    const bend = (n) => Math.abs(x[n - 1] - 2 * x[n] + x[n + 1]) || 0;
     const [middle, ms] = [Math.round(this.index(time)), Math.round(this.rate / 1000)];
-    const around = Array.from({ length: 120 * ms }, (_, n) => bend(middle - 60 * ms + n));
-    const usual = around.sort((a, b) => a - b)[60 * ms];
-    let top = middle;
-    for (let n = middle - Math.round(reach * this.rate); n <= middle + reach * this.rate; n++) {
-      if (bend(n) > bend(top)) top = n;
+    for (const [x, lag] of [[this.raw.samples, 1], [this.filtered.samples, Math.round(0.75 * ms)]]) {
+      const bend = (n) => Math.abs(x[n - lag] - 2 * x[n] + x[n + lag]) || 0;
+      const around = Float32Array.from({ length: 240 }, (_, n) => bend(middle + Math.round(((n - 120) * ms) / 2)));
+      const usual = around.sort()[120];
+      let top = middle;
+      for (let n = middle - Math.round(reach * this.rate); n <= middle + reach * this.rate; n++) {
+        if (bend(n) > bend(top)) top = n;
+      }
+      if (bend(top) <= sharpness * usual) continue;
+      const least = Math.max(0.3 * bend(top), 3.5 * usual);
+      let onset = top;
+      for (let n = top; n > top - 4 * ms && n > onset - ms; n--) if (bend(n) > least) onset = n;
+      return this.start + onset / this.rate;
     }
-    if (bend(top) <= sharpness * usual) return time;
-    const least = Math.max(0.3 * bend(top), 3.5 * usual);
-    let onset = top;
-    for (let n = top; n > top - 4 * ms && n > onset - ms; n--) if (bend(n) > least) onset = n;
-    return this.start + onset / this.rate;
+    return time;
   }
 }
 

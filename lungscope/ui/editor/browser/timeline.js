@@ -71,7 +71,11 @@ class Timeline {
     for (const lane of [lanes.spans, lanes.points, lanes.wave]) box(context, this.ink, 0.04, GUTTER, lane.top, this.width, lane.height);
     editor.spectrogram.draw(context, lanes.spectrogram, this.xOf, editor.options);
     this.drawWave();
-    for (const phase of editor.data.phases.filter(editor.inView)) this.bar(phase, lanes.phases.top, lanes.phases.height, editor.colourOf(phase.name), 1);
+    for (const phase of editor.data.phases.filter(editor.inView)) {
+      const [left, width] = this.bar(phase, lanes.phases.top, lanes.phases.height, editor.colourOf(phase.name), 1);
+      const text = `${phase.name} (${phase.source === "sound" ? "estimated" : phase.source})`;
+      if (width > context.measureText(text).width + 6) write(context, text, Math.max(left, GUTTER) + 3, lanes.phases.top + 8, "white");
+    }
     this.drawMarks();
     this.drawPlaces();
     context.restore();
