@@ -163,3 +163,17 @@ def test_phases_in_a_gap_are_left_out_unless_it_is_bridged(case):
     assert (found.reference.onsets.accuracy, [d.mend for d in found.doubts]) == (1, ["bridge_s"])
     bridged = analyzer.run(Settings().with_value("reference.bridge_s", 1), reference=reference)
     assert len(bridged.best_phases) == len(pattern.phases)
+
+
+@pytest.mark.parametrize("site", ["chest", "trachea"])
+def test_directions_from_simulated_sound_alone(site):
+    true, named = [], []
+    for seed in range(8):
+        pattern = flow.breaths([1] * 8, [10 + 2.5 * seed] * 8, variation=0.12, seed=seed)
+        sound = breath_sound(pattern.flow, site=site, background_db=-18, seed=seed)
+        true += [phase.phase for phase in pattern.phases]
+        named += names_at(analyze(sound, site=site).phases, pattern.phases)
+    right, unknown = np.sum(np.equal(true, named)), named.count("unknown")
+    print(f"\n{site}: {right} right, {len(true) - right - unknown} wrong, {unknown} unknown")
+    assert right >= 0.75 * len(true)
+    assert right + unknown >= 0.98 * len(true)
