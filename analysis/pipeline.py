@@ -58,8 +58,10 @@ class Analyzer:
         reference: Reference | None = None,
         offset_s: float | None = None,
         labelled: Sequence[Phase] = (),
+        paced: Sequence[Phase] = (),
     ) -> Analysis:
-        """`labelled` are phases that a person gave; they outrank all others."""
+        """`labelled` are phases that a person gave; they outrank all others. `paced` are those
+        that a guide asked for; they outrank only the sound."""
         given = settings = settings or Settings()
         if site == "chest":
             settings = settings.with_value("sound.low_hz", settings.sound.chest_low_hz)
@@ -89,6 +91,8 @@ class Analyzer:
         if reference:
             comparison, doubts = self._compare(reference, offset_s, site, settings)
             best = comparison.phases
+        elif paced:
+            best = self._measured("paced", paced, settings)
         if labelled:
             best = self._measured("best", overlaid(best, labelled), settings)
         return Analysis(

@@ -142,7 +142,7 @@ def import_labels(
             f"and ends at {recording.duration_s:.1f} s. It may belong to another recording, or "
             "not be in seconds."
         )
-    workspace.originals.put(file)
+    workspace.recordings.attach(recording.id, file)
     if into:
         workspace.labels.add(into, labels, rater=into.name, finish=False)
         return

@@ -8,6 +8,7 @@ from functools import lru_cache, partial
 from typing import Any
 
 from analysis import Analysis, InputError, Reference, Signal, read_audio, with_volumes
+from analysis.breathing.phases import PACED, Phase
 from analysis.breathing.video import Region
 from analysis.io.audio import Audio
 from analysis.io.reference import ReferenceFile, open_reference
@@ -47,7 +48,10 @@ def review(workspace: Workspace, recording: Recording, *, blind_rater: str | Non
     """For a `blind_rater`, even one with an empty name, nothing that others found is included."""
     audio, analyzer = _opened(workspace, recording.sha256, recording.name, recording.channel)
     labelled = labelled_phases(workspace, recording.id, only_by=blind_rater)
-    run = partial(analyzer.run, settings_of(recording), site=recording.site, labelled=labelled)
+    paced = [Phase(start, end, name, source=PACED) for start, end, name in recording.paced or ()]
+    run = partial(
+        analyzer.run, settings_of(recording), site=recording.site, labelled=labelled, paced=paced
+    )
     found = problem = None
     if stored := recording.reference:
         try:
@@ -77,6 +81,7 @@ def version_of(workspace: Workspace, recording: Recording) -> Hashable:
         workspace.calibrations.used_by(recording),
     )
     return (
+        recording.sha256,
         settings_of(recording),
         recording.site,
         recording.channel,
@@ -84,6 +89,12 @@ def version_of(workspace: Workspace, recording: Recording) -> Hashable:
         phases,
         repr(calibrated),
     )
+
+
+def forget() -> None:
+    """Drop the sounds held in memory, as when their files have been removed."""
+    for kept in (_opened, _reference_file, _selected):
+        kept.cache_clear()
 
 
 def stored_reference(workspace: Workspace, stored: StoredReference) -> Reference:

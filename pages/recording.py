@@ -4,6 +4,7 @@ import streamlit as st
 
 from analysis.crackles.detectors import detector_of
 from lungscope.ui.findings import headline, phase_source, show_warnings
+from lungscope.ui.recording_actions import recording_actions
 from lungscope.ui.recording_view import recording_facts, show_phonopneumogram
 from lungscope.ui.reference_controls import reference_controls
 from lungscope.ui.settings import setting_slider, settings_panel
@@ -20,6 +21,7 @@ with page("Phonopneumogram") as store:
     with right:
         setting_slider(store, review.recording, detector_of(review.found.settings).threshold_name)
     recording_facts(store, review)
+    recording_actions(store, review)
     with st.expander("Reference signal", expanded=bool(review.recording.references)):
         reference_controls(store, review)
     settings_panel(store, review.recording)

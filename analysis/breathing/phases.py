@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from analysis.signals import Span
 
 INSPIRATION, EXPIRATION, UNKNOWN = "inspiration", "expiration", "unknown"
-SOUND, REFERENCE, LABEL = "sound", "reference", "label"  # sources, each outranking those before
+SOUND, PACED, REFERENCE, LABEL = "sound", "paced", "reference", "label"  # sources, in rising rank
 SITES = ("chest", "trachea")
 _SLIVER_S = 0.1
 

@@ -10,10 +10,12 @@ import typer
 
 from lungscope import __version__
 from lungscope.cli.analyze import analyze
+from lungscope.cli.backup import backup, restore
 from lungscope.cli.calibrate import calibrate
 from lungscope.cli.common import input_errors
 from lungscope.cli.inspect import inspect
 from lungscope.cli.labels import labels
+from lungscope.cli.report import report
 from lungscope.places import workspace_folder
 from lungscope.server import serve
 
@@ -21,6 +23,9 @@ app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_mar
 app.command()(analyze)
 app.command()(calibrate)
 app.command()(inspect)
+app.command()(report)
+app.command()(backup)
+app.command()(restore)
 app.add_typer(labels, name="labels")
 
 

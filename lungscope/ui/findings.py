@@ -58,6 +58,8 @@ def phase_source(review: Review) -> str:
             f"{opening} come from the reference, at an offset of {found.reference.offset_s:+.2f} s "
             f"({how}). Entropy follows its flow with r = {found.reference.correlation:.2f}."
         )
+    if review.recording.paced:
+        return f"{opening} are paced: what the guide asked for, not what was measured."
     if not found.phases:
         return "No breath phases are heard in this sound."
     if found.site is None:

@@ -11,8 +11,7 @@ import streamlit as st
 
 from analysis.breathing.phases import SITES
 from analysis.signals import MIN_SOUND_S, Span
-from lungscope.files import safe_stem
-from lungscope.results import json_bytes
+from lungscope.chest_map import LOCATIONS, site_of
 from lungscope.review import Review
 from lungscope.ui.figures.phonopneumogram import SpectrogramView, phonopneumogram
 from lungscope.ui.output import show_figure
@@ -77,12 +76,21 @@ def recording_facts(store: Workspace, review: Review) -> None:
 
     def fact(name: str) -> dict[str, Any]:
         def save(value: object) -> None:
-            store.recordings.describe(recording.id, {name: value})
+            implied = {"site": site_of(str(value))} if name == "location" and value else {}
+            store.recordings.describe(recording.id, {name: value, **implied})
 
         return bound(f"{recording.id} {name}", getattr(recording, name), save)
 
     with st.container(horizontal=True, vertical_alignment="bottom"):
         st.selectbox("Recorded at the", SITES, index=None, width=140, **fact("site"))
+        st.selectbox(
+            "Place",
+            list(LOCATIONS),
+            None,
+            lambda code: LOCATIONS[code].title,
+            width=230,
+            **fact("location"),
+        )
         if review.audio.channels > 1:
             channels = range(1, review.audio.channels + 1)
             st.selectbox(
@@ -93,20 +101,11 @@ def recording_facts(store: Workspace, review: Review) -> None:
                 width=150,
                 **fact("channel"),
             )
-        st.text_input("Person (a code)", None, 60, width=140, **fact("person"))
+        st.text_input("Patient (a code)", None, 60, width=140, **fact("person"))
         st.date_input("Day", None, date(1970, 1, 1), "today", width=170, **fact("recorded_on"))
         st.text_input("Device", None, 60, width=140, **fact("device"))
         st.text_input(
             "Condition", None, 60, width=140, help="Any grouping of your own.", **fact("condition")
-        )
-        st.download_button(
-            "Results (JSON)",
-            lambda: json_bytes(review.result),
-            f"{safe_stem(recording.name)}.json",
-            "application/json",
-            on_click="ignore",
-            disabled=review.blind,
-            icon=":material/download:",
         )
 
 

@@ -28,8 +28,9 @@ HOME, RECORDING, LABEL = "app.py", "pages/recording.py", "pages/label.py"
 LONGEST_NAME = 60
 RATERS, WORKLIST = "pages/raters.py", "pages/worklist.py"
 VOLUME, CALIBRATION = "pages/volume.py", "pages/calibration.py"
+PATIENTS, RECORD = "pages/patients.py", "pages/record.py"
 SECTIONS = {
-    "": {HOME: "Start"},
+    "": {HOME: "Start", PATIENTS: "Patients", RECORD: "Record", "pages/data.py": "Your data"},
     "Review": {
         RECORDING: "Phonopneumogram",
         "pages/crackles.py": "Crackles and wheezes",

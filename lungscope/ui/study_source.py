@@ -18,9 +18,9 @@ from lungscope.ui.stored import preference
 from lungscope.ui.text import plain
 from lungscope.ui.uploads import uploader
 from lungscope.workspace import Workspace
+from lungscope.workspace.preferences import PAIRS_TABLE
 from lungscope.workspace.recordings import settings_of
 
-_TABLE = "table of pairs"
 _PERSON_TITLES = re.compile(r"person|subject|patient|participant|^id$", re.IGNORECASE)
 
 
@@ -72,15 +72,15 @@ def _from_table(store: Workspace, controls: st.delta_generator.DeltaGenerator) -
         with reported():
             read_pairs(files[0])
             store.originals.put(files[0])
-            store.preferences.set(_TABLE, [files[0].sha256, files[0].name])
+            store.preferences.set(PAIRS_TABLE, [files[0].sha256, files[0].name])
 
-    kept = store.preferences.get(_TABLE)
+    kept = store.preferences.get(PAIRS_TABLE)
     label = (
         f"Now: {plain(kept[1])}. Another table:"
         if kept
         else "A table with one pair in each row, under column titles"
     )
-    uploader(label, key=_TABLE, on_upload=keep)
+    uploader(label, key=PAIRS_TABLE, on_upload=keep)
     if not kept:
         return None
     table = read_pairs(store.originals.get(kept[0], name=kept[1]))

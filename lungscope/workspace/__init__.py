@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from pathlib import Path
 
+from lungscope.workspace.bin import Bin
 from lungscope.workspace.calibrations import Calibrations
 from lungscope.workspace.database import Database
 from lungscope.workspace.labels import Labels
 from lungscope.workspace.originals import Originals
+from lungscope.workspace.patients import Patients
 from lungscope.workspace.preferences import Preferences
 from lungscope.workspace.recordings import Recordings
 from lungscope.workspace.saved_settings import NamedSettings
@@ -24,6 +26,8 @@ class Workspace:
         self.labels = Labels(self.database)
         self.named_settings = NamedSettings(self.database)
         self.calibrations = Calibrations(self.database)
+        self.patients = Patients(self.database)
+        self.bin = Bin(self.database, self.originals)
         self.preferences = Preferences(self.database)
 
     def close(self) -> None:

@@ -65,13 +65,18 @@ class Database:
                     f"The workspace in {self.path.parent} was written by a newer LungScope. "
                     "Update LungScope to open it; nothing in it has been changed."
                 )
-            self._copy_to(self.path.with_name(f"workspace-format-{revision}.sqlite"))
+            self.copy_to(self.path.with_name(f"workspace-format-{revision}.sqlite"))
         with self.writing() as session:
             migrate(session.connection(), REVISIONS[-1])
 
-    def _copy_to(self, target: Path) -> None:
-        with closing(sqlite3.connect(self.path)) as old, closing(sqlite3.connect(target)) as copy:
-            old.backup(copy)
+    def copy_to(self, target: Path) -> None:
+        with self._errors():
+            _copy(self.path, target)
+
+    def replace_with(self, source: Path) -> None:
+        """In one transaction, so that an interruption leaves what was here."""
+        with self._errors():
+            _copy(source, self.path)
 
     @contextmanager
     def _errors(self) -> Iterator[None]:
@@ -83,6 +88,11 @@ class Database:
             cause = getattr(error, "orig", error)
             message = f"The workspace in {self.path.parent} cannot be used: {cause}."
             raise WorkspaceError(message) from error
+
+
+def _copy(source: Path, target: Path) -> None:
+    with closing(sqlite3.connect(source)) as old, closing(sqlite3.connect(target)) as copy:
+        old.backup(copy)
 
 
 def migrate(connection: Connection, revision: str) -> None:
@@ -104,6 +114,7 @@ def _revision(connection: Connection) -> str | None:
 def _configure(connection: sqlite3.Connection, _: Any) -> None:
     connection.isolation_level = None  # `_begin` starts transactions, so they cover DDL too
     connection.execute("PRAGMA foreign_keys = ON")
+    connection.execute("PRAGMA secure_delete = ON")  # deleted rows are overwritten
 
 
 def _begin(connection: Connection) -> None:

@@ -14,7 +14,7 @@ from analysis import InputError
 from analysis.io.labels.json_labels import as_entry, from_entry
 from analysis.labels import REJECTED, Label, with_usual_spelling
 from lungscope.workspace.database import Database
-from lungscope.workspace.tables import LabelEdit, LabelSet, now
+from lungscope.workspace.tables import LabelEdit, LabelSet, Recording, now
 
 RATER, IMPORTED, CONSENSUS = "rater", "imported", "consensus"
 FINISH, REOPEN = "finish", "reopen"
@@ -45,6 +45,9 @@ class Labels:
     def sets(self, recording_id: int | None = None) -> list[LabelSet]:
         """The sets that someone has worked on. One that was only opened has no edits."""
         query = select(LabelSet).where(LabelSet.id.in_(select(LabelEdit.set_id)))
+        query = query.where(
+            LabelSet.recording_id.in_(select(Recording.id).filter_by(deleted_at=None))
+        )
         if recording_id is not None:
             query = query.filter_by(recording_id=recording_id)
         with self._database.reading() as session:

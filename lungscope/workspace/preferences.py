@@ -2,10 +2,16 @@
 
 from __future__ import annotations
 
+import secrets
 from typing import Any
+
+from sqlalchemy import select
 
 from lungscope.workspace.database import Database
 from lungscope.workspace.tables import Preference
+
+PAIRS_TABLE = "table of pairs"  # the hash and name of an uploaded table
+TOKEN = "workspace token"
 
 
 class Preferences:
@@ -22,10 +28,10 @@ class Preferences:
             with self._database.writing() as session:
                 session.merge(Preference(key=key, value=value))
 
-    def set_once(self, key: str, value: Any) -> Any:
-        """The stored value, which becomes `value` if there is none yet."""
-        if self.get(key) is None:
+    def token(self) -> str:
+        """Tells this workspace from another later served at the same address."""
+        if self.get(TOKEN) is None:
             with self._database.writing() as session:
-                if session.get(Preference, key) is None:
-                    session.add(Preference(key=key, value=value))
-        return self.get(key)
+                if session.scalar(select(Preference.value).filter_by(key=TOKEN)) is None:
+                    session.merge(Preference(key=TOKEN, value=secrets.token_hex(8)))
+        return str(self.get(TOKEN))

@@ -12,7 +12,8 @@ from analysis.io.reference import open_reference
 from analysis.io.source import Source
 from lungscope.workspace.database import Database
 from lungscope.workspace.originals import Originals
-from lungscope.workspace.tables import Recording, StoredReference
+from lungscope.workspace.patients import enrolled
+from lungscope.workspace.tables import Attachment, Recording, StoredReference
 
 
 def settings_of(recording: Recording) -> Settings:
@@ -29,11 +30,15 @@ class Recordings:
     def all(self) -> list[Recording]:
         """Newest first."""
         with self._database.reading() as session:
-            return list(session.scalars(select(Recording).order_by(Recording.id.desc())))
+            return list(
+                session.scalars(
+                    select(Recording).filter_by(deleted_at=None).order_by(Recording.id.desc())
+                )
+            )
 
     def get(self, recording_id: int) -> Recording | None:
         with self._database.reading() as session:
-            return session.get(Recording, recording_id)
+            return session.scalar(select(Recording).filter_by(id=recording_id, deleted_at=None))
 
     def one(self, recording_id: int) -> Recording:
         with self._database.reading() as session:
@@ -64,12 +69,17 @@ class Recordings:
                     references=[],
                 )
                 session.add(recording)
+            recording.deleted_at = None
+            if recording.person:
+                recording.person = enrolled(session, recording.person)
             return recording
 
     def describe(self, recording_id: int, facts: Mapping[str, Any]) -> None:
-        """Set any of site, person, recorded_on, device, condition, channel and calibration_id."""
+        """Set any of its columns. A new person code becomes a patient."""
         tidy = {k: (v.strip() or None) if isinstance(v, str) else v for k, v in facts.items()}
         with self._database.writing() as session:
+            if tidy.get("person"):
+                tidy["person"] = enrolled(session, str(tidy["person"]))
             session.execute(update(Recording).filter_by(id=recording_id).values(**tidy))
 
     def set_settings(
@@ -106,6 +116,11 @@ class Recordings:
                 stored.in_use = stored.sha256 == file.sha256
                 for name, value in (choices or {}).items() if stored.in_use else ():
                     setattr(stored, name, value)
+
+    def attach(self, recording_id: int, file: Source) -> None:
+        self._originals.put(file)
+        with self._database.writing() as session:
+            session.merge(Attachment(recording_id=recording_id, sha256=file.sha256, name=file.name))
 
     def use_reference(self, recording_id: int, reference_id: int | None) -> None:
         with self._database.writing() as session:

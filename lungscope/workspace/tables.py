@@ -39,6 +39,9 @@ class Recording(Base):
     device: Mapped[str | None]
     condition: Mapped[str | None]
     channel: Mapped[int | None]  # None mixes them
+    location: Mapped[str | None]  # on the chest map
+    paced: Mapped[list[Any] | None] = mapped_column(JSON)  # the guide's phases: start, end, name
+    deleted_at: Mapped[datetime | None]
     calibration_id: Mapped[int | None]  # None: the person's nearest in time; 0: use none
     references: Mapped[list[StoredReference]] = relationship(
         lazy="selectin", order_by="StoredReference.id"
@@ -149,3 +152,31 @@ class StoredCalibration(Base):
     recording_id: Mapped[int | None] = mapped_column(ForeignKey("recordings.id"))
     made: Mapped[dict[str, Any]] = mapped_column(JSON)
     edited: Mapped[dict[str, Any]] = mapped_column(JSON)
+
+
+class Patient(Base):
+    """Recordings and calibrations name their patient by `code`."""
+
+    __tablename__ = "patients"
+
+    code: Mapped[str] = mapped_column(primary_key=True)
+    name: Mapped[str | None]
+    born: Mapped[date | None]
+    sex: Mapped[str | None]
+    notes: Mapped[str | None]
+    deleted_at: Mapped[datetime | None]
+
+    @property
+    def heading(self) -> str:
+        born = f"born {self.born}" if self.born else None
+        return " · ".join(filter(None, (self.code, self.name, born, self.sex)))
+
+
+class Attachment(Base):
+    """An imported label file, so that its original goes when its recording does."""
+
+    __tablename__ = "attachments"
+
+    recording_id: Mapped[int] = mapped_column(ForeignKey("recordings.id"), primary_key=True)
+    sha256: Mapped[str] = mapped_column(primary_key=True)
+    name: Mapped[str]

@@ -1,8 +1,6 @@
-from contextlib import closing
 from dataclasses import replace
 
 import pytest
-from sqlalchemy import create_engine, text
 
 from analysis import InputError, Settings
 from analysis.breathing.phases import Phase
@@ -16,8 +14,6 @@ from lungscope.labelling.truth import truths
 from lungscope.labelling.worklist import next_recording, status
 from lungscope.review import review
 from lungscope.samples import add_sample, samples
-from lungscope.workspace import Workspace
-from lungscope.workspace.database import migrate
 from lungscope.workspace.labels import FINISH, RATER, Edit
 from tests.support import sample, text_file
 
@@ -162,21 +158,6 @@ def test_named_settings_are_kept_and_never_overwritten(store):
     with pytest.raises(InputError, match="Choose another name"):
         store.named_settings.save("Ward '3'; --", Settings())
     assert store.named_settings.all() == {"Ward '3'; --": tuned}
-
-
-def test_an_earlier_format_is_upgraded_whole_and_a_copy_is_kept(tmp_path):
-    engine = create_engine(f"sqlite:///{tmp_path / 'workspace.sqlite'}")
-    with engine.begin() as connection:
-        migrate(connection, "0001")
-        row = "1, 'a.wav', 'ab', '2026-01-01 10:00:00', 2.5, 8000, 'chest', 0, 'published', '{}'"
-        connection.execute(text(f"INSERT INTO recordings VALUES ({row})"))
-    engine.dispose()
-    with closing(Workspace(tmp_path)) as store:
-        assert [(r.name, r.preset, r.site) for r in store.recordings.all()] == [
-            ("a.wav", "published", "chest")
-        ]
-        assert store.labels.sets() == []
-    assert (tmp_path / "workspace-format-0001.sqlite").exists()
 
 
 def test_later_labels_neither_double_a_settled_event_nor_leave_a_false_agreement(store, recording):

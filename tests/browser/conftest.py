@@ -5,20 +5,35 @@ from urllib.parse import urlsplit
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from analysis.io.audio import wav_bytes
+from analysis.signals import band_pass
 from tests.browser.driver import Server, find_browser
+from tests.support import noise
 
 PATIENCE_MS = 90_000  # the first run compiles
 
 
 @pytest.fixture(scope="package")
-def browser():
+def microphone(tmp_path_factory):
+    """The sound that the browser's fake microphone hears."""
+    path = tmp_path_factory.mktemp("microphone") / "source.wav"
+    path.write_bytes(wav_bytes(band_pass(noise(20, 48000, level=0.1), 100, 1000)))
+    return path
+
+
+@pytest.fixture(scope="package")
+def browser(microphone):
     with sync_playwright() as playwright:
         found = find_browser(playwright)
         if found is None:
             give_up = pytest.fail if os.environ.get("CI") else pytest.skip
             give_up("no Chromium, Chrome or Edge was found; set LUNGSCOPE_BROWSER to one")
         expect.set_options(timeout=PATIENCE_MS)
-        yield playwright.chromium.launch(executable_path=Path(found))
+        fakes = [
+            "--use-fake-device-for-media-stream",
+            f"--use-file-for-fake-audio-capture={microphone}",
+        ]
+        yield playwright.chromium.launch(executable_path=Path(found), args=fakes)
 
 
 @pytest.fixture

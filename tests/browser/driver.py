@@ -1,6 +1,7 @@
 """A dashboard of the test's own on a loopback port, and ways to wait for it."""
 
 import os
+import re
 import shutil
 import socket
 import subprocess
@@ -99,4 +100,4 @@ def trace_length(page, name):
 def choose(page, field, option):
     settled(page)
     page.get_by_role("combobox", name=field).click()
-    page.get_by_role("option", name=option).click()
+    page.get_by_role("option", name=re.compile("^" + re.escape(option).replace("/", r"\/"))).click()

@@ -43,7 +43,10 @@ def show_editor(
     rater: str,
     on_finish: Callable[[], None],
 ) -> None:
-    fixed = scene(store, review, label_set) | {"rater": rater, "workspace": _token(store)}
+    fixed = scene(store, review, label_set) | {
+        "rater": rater,
+        "workspace": store.preferences.token(),
+    }
     _editor(store, review, label_set, fixed, secrets.token_hex(8), on_finish)
     _sound(review)
 
@@ -115,8 +118,3 @@ def _stored(store: Workspace, edits: list[Edit]) -> list[Edit]:
             return [new for edit in edits for new in _stored(store, [edit])]
         st.toast(plain(f"An edit could not be stored: {error}"), duration="infinite")
         return []
-
-
-def _token(store: Workspace) -> str:
-    """Tells this workspace from another later served at the same address."""
-    return str(store.preferences.set_once("workspace token", secrets.token_hex(8)))

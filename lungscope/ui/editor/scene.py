@@ -15,9 +15,9 @@ from analysis.crackles.measure import measure
 from analysis.labels import CRACKLE_KINDS, REJECTED
 from analysis.signals import Signal, high_pass, resample
 from analysis.spectra import spectrogram
+from lungscope import colours
 from lungscope.labelling import consensus
 from lungscope.review import Review
-from lungscope.ui.figures import style
 from lungscope.workspace import Workspace
 from lungscope.workspace.labels import CONSENSUS, Entry
 from lungscope.workspace.tables import LabelSet
@@ -28,13 +28,13 @@ _MEASURED_AROUND_S = 0.1
 _HIGH_PASS_HZ = 75.0
 _OVERVIEW_POINTS, _OVERVIEW_COLUMNS = 3000, 600
 _COLOURS = {
-    **style.PHASE_COLOURS,
-    **dict.fromkeys(CRACKLE_KINDS, style.CRACKLE),
-    **dict.fromkeys(("artefact", "noise"), style.FLAW),
-    "wheeze": style.WHEEZE,
-    REJECTED: style.GUIDE,
-    "sound": style.SOUND,
-    "other": style.ENTROPY,
+    **colours.PHASE_COLOURS,
+    **dict.fromkeys(CRACKLE_KINDS, colours.CRACKLE),
+    **dict.fromkeys(("artefact", "noise"), colours.FLAW),
+    "wheeze": colours.WHEEZE,
+    REJECTED: colours.GUIDE,
+    "sound": colours.SOUND,
+    "other": colours.ENTROPY,
 }
 
 
@@ -49,7 +49,7 @@ def scene(store: Workspace, review: Review, label_set: LabelSet) -> dict[str, An
         "blind": review.blind,
         "adjudicating": adjudicating,
         "colours": _COLOURS,
-        "heat": style.HEAT,
+        "heat": colours.HEAT,
         "overview": _overview(found.sound),
         "phases": [
             {"start_s": p.start_s, "end_s": p.end_s, "name": p.phase, "source": p.source}

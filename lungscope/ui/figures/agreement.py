@@ -7,6 +7,7 @@ import plotly.graph_objects as go
 
 from analysis.agreement.paired import BlandAltman, Regression
 from analysis.signals import Floats, Signal
+from lungscope import colours
 from lungscope.ui.figures import style
 
 _HEIGHT = 330
@@ -16,7 +17,7 @@ def bland_altman_figure(
     limits: BlandAltman, *, unit: str, difference: str, mean_unit: str | None = None
 ) -> go.Figure:
     """Each point carries its place among the pairs."""
-    points = style.dots(limits.means, limits.differences, style.ENTROPY, "Pair", opacity=0.6)
+    points = style.dots(limits.means, limits.differences, colours.ENTROPY, "Pair", opacity=0.6)
     points["customdata"] = [[n] for n in range(len(limits.means))]
     figure = style.figure(
         [points],
@@ -31,7 +32,7 @@ def bland_altman_figure(
     ):
         label = {"text": f"{name}: {level:.3g}", "textposition": "end", "font": {"size": 12}}
         figure.add_hline(
-            level, line={"color": style.GUIDE, "dash": dash, "width": 1.5}, label=label
+            level, line={"color": colours.GUIDE, "dash": dash, "width": 1.5}, label=label
         )
     reach = [*limits.differences, limits.lower, limits.upper]
     room = 0.15 * (max(reach) - min(reach)) or 1.0
@@ -43,11 +44,13 @@ def regression_figure(
 ) -> go.Figure:
     ends = np.array([min(reference.min(), estimate.min()), max(reference.max(), estimate.max())])
     traces = [
-        style.dots(reference, estimate, style.ENTROPY, "Pair", opacity=0.6, showlegend=False),
-        style.line(ends, ends, style.GUIDE, "Identity", dash="dash"),
+        style.dots(reference, estimate, colours.ENTROPY, "Pair", opacity=0.6, showlegend=False),
+        style.line(ends, ends, colours.GUIDE, "Identity", dash="dash"),
     ]
     if fit:
-        traces.append(style.line(ends, fit.slope * ends + fit.intercept, style.SOUND, "Regression"))
+        traces.append(
+            style.line(ends, fit.slope * ends + fit.intercept, colours.SOUND, "Regression")
+        )
     return style.figure(
         traces, height=_HEIGHT, xaxis=style.axis(x_title), yaxis=style.axis(y_title)
     )
@@ -58,7 +61,7 @@ def differences_figure(differences_s: Floats) -> go.Figure:
         "type": "histogram",
         "x": 1000 * differences_s,
         "xbins": {"size": 20},
-        "marker": {"color": style.ENTROPY},
+        "marker": {"color": colours.ENTROPY},
         "name": "Onsets",
     }
     return style.figure(
@@ -71,7 +74,7 @@ def differences_figure(differences_s: Floats) -> go.Figure:
 
 
 def rate_figure(*, reference: Signal | None, sound: Signal | None) -> go.Figure:
-    tracks = ((reference, style.REFERENCE, "Reference"), (sound, style.ENTROPY, "Sound"))
+    tracks = ((reference, colours.REFERENCE, "Reference"), (sound, colours.ENTROPY, "Sound"))
     return style.figure(
         [style.line(track.times_s, track.values, *look) for track, *look in tracks if track],
         height=_HEIGHT,

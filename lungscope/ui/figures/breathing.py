@@ -11,6 +11,7 @@ from analysis import Analysis
 from analysis.breathing.phases import LABEL
 from analysis.breathing.rate import Rate
 from analysis.signals import Span
+from lungscope import colours
 from lungscope.ui.figures import style
 from lungscope.ui.figures.phonopneumogram import entropy_range, phase_axis, phase_bars
 
@@ -26,8 +27,10 @@ def phases_to_flip_figure(found: Analysis) -> go.Figure:
             "rate": (2, style.axis("Rate<br>(/min)", nticks=4)),
         }
     )
-    traces = [style.curve(found.filtered, style.SOUND, "Sound", yaxis=y["sound"], hoverinfo="skip")]
-    for name, colour in style.PHASE_COLOURS.items():
+    traces = [
+        style.curve(found.filtered, colours.SOUND, "Sound", yaxis=y["sound"], hoverinfo="skip")
+    ]
+    for name, colour in colours.PHASE_COLOURS.items():
         if alike := {n: p for n, p in enumerate(found.best_phases) if p.phase == name}:
             pattern = {"shape": ["/" * (phase.source == LABEL) for phase in alike.values()]}
             bars = style.span_bars(
@@ -35,9 +38,9 @@ def phases_to_flip_figure(found: Analysis) -> go.Figure:
             )
             bars["marker"] |= {"pattern": pattern | {"fillmode": "overlay"}}
             traces.append(bars | {"customdata": [[n] for n in alike], "yaxis": y["phases"]})
-    rates = [(found.rate, style.ENTROPY, "Rate by sound")]
+    rates = [(found.rate, colours.ENTROPY, "Rate by sound")]
     rates += (
-        [(found.reference.rate, style.REFERENCE, "Rate by reference")] if found.reference else []
+        [(found.reference.rate, colours.REFERENCE, "Rate by reference")] if found.reference else []
     )
     for rate, colour, title in rates:
         if rate.track:
@@ -72,13 +75,13 @@ def workings_figure(found: Analysis, shown: Span) -> go.Figure:
     entropy = found.entropy.between(shown.start_s, shown.end_s)
     traces = [
         *phase_bars(found, shown, yaxis=y["phases"]),
-        style.curve(entropy, style.ENTROPY, "Entropy", yaxis=y["entropy"]),
+        style.curve(entropy, colours.ENTROPY, "Entropy", yaxis=y["entropy"]),
     ]
-    marks = [("Onset", found.onsets.times_s, style.ENTROPY, "diamond")]
+    marks = [("Onset", found.onsets.times_s, colours.ENTROPY, "diamond")]
     if reference:
         marks += [
-            ("Missed", reference.onsets.missed_s, style.REFERENCE, "circle-open"),
-            ("Extra", reference.onsets.extra_s, style.FLAW, "x"),
+            ("Missed", reference.onsets.missed_s, colours.REFERENCE, "circle-open"),
+            ("Extra", reference.onsets.extra_s, colours.FLAW, "x"),
         ]
     for name, times_s, colour, symbol in marks:
         traces.append(
@@ -111,12 +114,12 @@ def _ridge(rate: Rate, swings: int, name: str, *, yaxis: str) -> list[dict[str, 
         "z": rate.picture.levels_db.round().astype(np.int16),
         "zmin": -_RIDGE_RANGE_DB,
         "zmax": 0,
-        "colorscale": style.HEAT,
+        "colorscale": colours.HEAT,
         "showscale": False,
         "yaxis": yaxis,
     }
     look: dict[str, Any] = {"dash": "dash", "width": 2, "showlegend": swings == 2, "yaxis": yaxis}
     return [
         heatmap,
-        style.line(rate.track.times_s, swings * rate.track.values, style.WHEEZE, "Ridge", **look),
+        style.line(rate.track.times_s, swings * rate.track.values, colours.WHEEZE, "Ridge", **look),
     ]

@@ -9,6 +9,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from analysis.io.inspection import ChannelView
+from lungscope import colours
 from lungscope.ui.figures import style
 
 _MOST_ROWS = 12
@@ -29,7 +30,7 @@ def channels_figure(channels: Sequence[ChannelView]) -> go.Figure:
         style.line(
             np.linspace(0, (timed and c.duration_s) or c.samples, len(c.outline)),
             c.outline,
-            style.SOUND if c.kind in (None, "sound") else style.REFERENCE,
+            colours.SOUND if c.kind in (None, "sound") else colours.REFERENCE,
             html.escape(c.name),
             width=1,
             showlegend=False,

@@ -12,6 +12,7 @@ from analysis.crackles.marks import Crackle, Scored
 from analysis.crackles.search import Curve
 from analysis.crackles.timing import PortionSummary
 from analysis.signals import Floats, Signal, Span
+from lungscope import colours
 from lungscope.ui.figures import style
 
 _BEFORE_S, _AFTER_S = 0.010, 0.025
@@ -26,7 +27,7 @@ def portions_figure(rows: Sequence[PortionSummary]) -> go.Figure:
             "y": [row.per_phase for row in alike],
             "marker": {"color": colour},
         }
-        for name, colour in style.PHASE_COLOURS.items()
+        for name, colour in colours.PHASE_COLOURS.items()
         if (alike := [row for row in rows if row.phase == name])
     ]
     return style.figure(
@@ -43,10 +44,10 @@ def expanded_figure(sound: Signal, crackle: Crackle) -> go.Figure:
     start_s = crackle.deflection_start_s or crackle.time_s
     part = sound.between(start_s - _BEFORE_S, start_s + _AFTER_S)
     times_ms, peak = 1000 * (part.times_s - start_s), np.abs(part.values).max()
-    traces = [style.line(times_ms, part.values, style.SOUND, "Sound", showlegend=False)]
+    traces = [style.line(times_ms, part.values, colours.SOUND, "Sound", showlegend=False)]
     for name, width_ms, level, colour in (
-        ("Initial deflection", crackle.idw_ms, 1.15, style.CRACKLE),
-        ("Two cycles", crackle.two_cycle_ms, -1.15, style.ENTROPY),
+        ("Initial deflection", crackle.idw_ms, 1.15, colours.CRACKLE),
+        ("Two cycles", crackle.two_cycle_ms, -1.15, colours.ENTROPY),
     ):
         if width_ms is not None:
             title = f"{name}: {width_ms:.1f} ms"
@@ -84,7 +85,7 @@ def detectors_figure(
         }
     )
     ends_s = [shown.start_s, shown.end_s]
-    traces = [style.curve(filtered, style.SOUND, "Sound", yaxis=y["sound"])]
+    traces = [style.curve(filtered, colours.SOUND, "Sound", yaxis=y["sound"])]
     for row, (name, times_s) in enumerate(marks.items()):
         seen = times_s[(times_s >= shown.start_s) & (times_s < shown.end_s)]
         look: dict[str, Any] = {
@@ -93,20 +94,20 @@ def detectors_figure(
             "showlegend": False,
             "yaxis": y["marks"],
         }
-        traces.append(style.dots(seen, [row] * len(seen), style.CRACKLE, name, **look))
+        traces.append(style.dots(seen, [row] * len(seen), colours.CRACKLE, name, **look))
     for n, track in enumerate(tracks.T):
-        colour = style.SERIES[n % len(style.SERIES)]
+        colour = colours.SERIES[n % len(colours.SERIES)]
         look = {"showlegend": True, "yaxis": y["tracks"]}
         traces.append(style.curve(filtered.with_values(track), colour, f"a{n + 1}", **look))
     inside = (learned.times_s >= shown.start_s) & (learned.times_s < shown.end_s)
     confidence = learned.times_s[inside], learned.scores[inside]
     traces += [
-        style.curve(change, style.SOUND, "Change", yaxis=y["change"]),
-        style.dots(*confidence, style.SOUND, "Confidence", showlegend=False, yaxis=y["learned"]),
+        style.curve(change, colours.SOUND, "Change", yaxis=y["change"]),
+        style.dots(*confidence, colours.SOUND, "Confidence", showlegend=False, yaxis=y["learned"]),
     ]
     for lane, level in zip(("change", "learned"), thresholds, strict=True):
         look = {"dash": "dash", "showlegend": lane == "change", "yaxis": y[lane]}
-        traces.append(style.line(ends_s, [level] * 2, style.CRACKLE, "Threshold", **look))
+        traces.append(style.line(ends_s, [level] * 2, colours.CRACKLE, "Threshold", **look))
     return style.figure(
         traces, height=480, xaxis=style.time_axis(*ends_s), uirevision=str(shown), **layout
     )
@@ -115,7 +116,7 @@ def detectors_figure(
 def search_figure(curves: Mapping[str, Curve], *, score: str, logarithmic: bool) -> go.Figure:
     traces = []
     for n, (name, curve) in enumerate(curves.items()):
-        colour, best = style.SERIES[n % len(style.SERIES)], [curve.best]
+        colour, best = colours.SERIES[n % len(colours.SERIES)], [curve.best]
         traces += [
             style.line(curve.thresholds, curve.score, colour, name, width=2.5),
             style.dots(
@@ -125,13 +126,13 @@ def search_figure(curves: Mapping[str, Curve], *, score: str, logarithmic: bool)
         if len(curves) == 1:
             traces.append(
                 style.line(
-                    curve.thresholds, curve.sensitivity, style.GUIDE, "Sensitivity", dash="dash"
+                    curve.thresholds, curve.sensitivity, colours.GUIDE, "Sensitivity", dash="dash"
                 )
             )
         if len(curves) == 1 and curve.specificity is not None:
             traces.append(
                 style.line(
-                    curve.thresholds, curve.specificity, style.GUIDE, "Specificity", dash="dot"
+                    curve.thresholds, curve.specificity, colours.GUIDE, "Specificity", dash="dot"
                 )
             )
     return style.figure(

@@ -12,13 +12,14 @@ from analysis.breathing.bands import FEATURES, FLOW_CLASSES, BandTracks
 from analysis.breathing.phases import EXPIRATION, INSPIRATION
 from analysis.breathing.power_law import PowerLaw
 from analysis.signals import Signal
+from lungscope import colours
 from lungscope.ui.figures import style
 
 
 def power_law_figure(laws: Sequence[PowerLaw], *, unit: str) -> go.Figure:
     traces = []
     for law in laws:
-        colour = style.PHASE_COLOURS[law.phase]
+        colour = colours.PHASE_COLOURS[law.phase]
         traces.append(style.dots(law.flows, law.powers, colour, law.phase.capitalize(), size=8))
         if law.k is not None and law.alpha is not None:
             flows = np.linspace(law.flows.min(), law.flows.max(), 50)
@@ -43,8 +44,8 @@ def band_means_figure(rows: pd.DataFrame, *, feature: str) -> go.Figure:
             "name": name.capitalize(),
             "x": rows["flow"],
             "y": rows[name],
-            "error_y": {"array": rows[f"{name} error"], "color": style.GUIDE},
-            "marker": {"color": style.PHASE_COLOURS[name]},
+            "error_y": {"array": rows[f"{name} error"], "color": colours.GUIDE},
+            "marker": {"color": colours.PHASE_COLOURS[name]},
         }
         for name in (INSPIRATION, EXPIRATION)
     ]
@@ -65,14 +66,14 @@ def band_tracks_figure(found: BandTracks, flow: Signal, *, band: str) -> go.Figu
     layout, y = style.stacked_axes(
         {row: (1, style.axis(title, nticks=4)) for row, title in titles.items()}
     )
-    traces = [style.curve(flow, style.REFERENCE, "Flow", yaxis=y["flow"])]
+    traces = [style.curve(flow, colours.REFERENCE, "Flow", yaxis=y["flow"])]
     traces += [
-        style.curve(found.tracks[name, band], style.ENTROPY, name, yaxis=y[name])
+        style.curve(found.tracks[name, band], colours.ENTROPY, name, yaxis=y[name])
         for name in FEATURES
     ]
     track = found.tracks[FEATURES[-1], band]
     beats = track.times_s[found.heart], track.values[found.heart]
-    traces.append(style.dots(*beats, style.FLAW, "Heart sound", size=3, yaxis=y[FEATURES[-1]]))
+    traces.append(style.dots(*beats, colours.FLAW, "Heart sound", size=3, yaxis=y[FEATURES[-1]]))
     return style.figure(
         traces, height=380, xaxis=style.time_axis(0, track.end_s), showlegend=True, **layout
     )

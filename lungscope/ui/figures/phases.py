@@ -9,6 +9,7 @@ import plotly.graph_objects as go
 
 from analysis.breathing.phases import Phase
 from analysis.spectra import Spectrum, decibels
+from lungscope import colours
 from lungscope.ui.figures import style
 
 
@@ -19,12 +20,12 @@ def spectra_figure(
     hz = spectra[0].frequencies_hz
     shown = hz <= top_hz
     traces = []
-    for name, colour in style.PHASE_COLOURS.items():
+    for name, colour in colours.PHASE_COLOURS.items():
         if powers := [s.power for p, s in zip(phases, spectra, strict=True) if p.phase == name]:
             mean_db = decibels(np.mean(powers, axis=0))
             traces.append(style.line(hz[shown], mean_db[shown], colour, f"Mean, {name}", width=2.5))
     own_db = spectra[chosen].levels_db[shown]
-    traces.append(style.line(hz[shown], own_db, style.SOUND, f"Phase {chosen + 1}", dash="dot"))
+    traces.append(style.line(hz[shown], own_db, colours.SOUND, f"Phase {chosen + 1}", dash="dot"))
     return style.figure(
         traces,
         height=340,
@@ -42,7 +43,7 @@ def dimension_figure(phases: Sequence[Phase]) -> go.Figure:
             name.capitalize(),
             size=9,
         )
-        for name, colour in style.PHASE_COLOURS.items()
+        for name, colour in colours.PHASE_COLOURS.items()
         if (alike := [phase for phase in phases if phase.phase == name])
     ]
     return style.figure(

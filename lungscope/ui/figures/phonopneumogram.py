@@ -11,9 +11,10 @@ import numpy as np
 import plotly.graph_objects as go
 
 from analysis import Analysis
-from analysis.breathing.phases import LABEL, Phase
+from analysis.breathing.phases import LABEL, PACED, Phase
 from analysis.signals import Floats, Signal, Span
 from analysis.spectra import spectrogram
+from lungscope import colours
 from lungscope.ui.figures import style
 
 Trace = dict[str, Any]
@@ -52,16 +53,16 @@ def phonopneumogram(found: Analysis, *, shown: Span, view: SpectrogramView) -> g
     onsets_s = np.array([t for t in found.onsets.times_s if shown.holds(t)])
     traces = [
         *phase_bars(found, shown, yaxis=y["phases"]),
-        style.curve(sound, style.SOUND, "Sound", yaxis=y["sound"], hoverinfo="x+y"),
+        style.curve(sound, colours.SOUND, "Sound", yaxis=y["sound"], hoverinfo="x+y"),
         crackle_marks(found, shown, height=1.2 * peak, yaxis=y["sound"]),
         heatmap | {"yaxis": y["spectrogram"]},
         *_wheeze_lines(found, shown, rows_hz if view.mel else None, yaxis=y["spectrogram"]),
         *_flaw_bands(found, shown, height=1.05 * peak, yaxis=y["sound"]),
-        style.curve(part(found.entropy), style.ENTROPY, "Entropy", yaxis=y["entropy"]),
+        style.curve(part(found.entropy), colours.ENTROPY, "Entropy", yaxis=y["entropy"]),
         style.dots(
             onsets_s,
             found.entropy.at(onsets_s),
-            style.ENTROPY,
+            colours.ENTROPY,
             "Onset",
             symbol="diamond",
             size=9,
@@ -70,7 +71,7 @@ def phonopneumogram(found: Analysis, *, shown: Span, view: SpectrogramView) -> g
     ]
     if reference:
         flow = part(reference.breathing.flow)
-        traces.append(style.curve(flow, style.REFERENCE, "Reference", yaxis=y["flow"], width=1.5))
+        traces.append(style.curve(flow, colours.REFERENCE, "Reference", yaxis=y["flow"], width=1.5))
     return style.figure(
         traces,
         height=500 if reference else 460,
@@ -91,6 +92,7 @@ def _phase_rows(found: Analysis) -> dict[str, Sequence[Phase]]:
     """From the lowest in rank to the highest."""
     rows = {
         "Estimated": found.phases,
+        "Paced": [phase for phase in found.best_phases if phase.source == PACED],
         "Reference": found.reference.phases if found.reference else (),
         "Labelled": [phase for phase in found.best_phases if phase.source == LABEL],
     }
@@ -117,7 +119,7 @@ def phase_bars(found: Analysis, shown: Span, *, yaxis: str) -> list[Trace]:
         if phase.end_s > shown.start_s and phase.start_s < shown.end_s
     ]
     traces = []
-    for name, colour in style.PHASE_COLOURS.items():
+    for name, colour in colours.PHASE_COLOURS.items():
         if bars := [(row, phase) for row, phase in visible if phase.phase == name]:
             rows, phases = zip(*bars, strict=True)
             traces.append(
@@ -134,7 +136,7 @@ def crackle_marks(found: Analysis, shown: Span, *, height: float, yaxis: str) ->
     return style.dots(
         [mark.time_s for mark in marks],
         [height] * len(marks),
-        style.CRACKLE,
+        colours.CRACKLE,
         "Crackle",
         symbol="triangle-down",
         size=9,
@@ -159,15 +161,15 @@ def _wheeze_lines(
         y += [level, level, None]
         texts += [f"{wheeze.frequency_hz:.0f} Hz, confidence {wheeze.confidence:.2f}"] * 3
     look: Trace = {"width": 4, "text": texts, "hoverinfo": "text+name", "yaxis": yaxis}
-    return [style.line(x, y, style.WHEEZE, "Wheeze", **look)] if x else []
+    return [style.line(x, y, colours.WHEEZE, "Wheeze", **look)] if x else []
 
 
 def _flaw_bands(found: Analysis, shown: Span, *, height: float, yaxis: str) -> list[Trace]:
     flaws = [f for f in found.flaws if f.end_s > shown.start_s and f.start_s < shown.end_s]
     band = {
-        **style.span_bars(flaws, [0] * len(flaws), style.FLAW, "Poor sound"),
+        **style.span_bars(flaws, [0] * len(flaws), colours.FLAW, "Poor sound"),
         "width": 2 * height,
-        "marker": {"color": style.FLAW, "opacity": 0.3},
+        "marker": {"color": colours.FLAW, "opacity": 0.3},
         "hovertext": [flaw.kind for flaw in flaws],
         "hovertemplate": "%{hovertext}",
         "yaxis": yaxis,
@@ -193,7 +195,7 @@ def _spectrogram(
         "zmin": top_db - view.range_db,
         "zmax": top_db,
         "zsmooth": "fast",
-        "colorscale": style.HEAT,
+        "colorscale": colours.HEAT,
         "showscale": False,
         "hovertemplate": f"%{{x:.2f}} s, {'' if view.mel else '%{y:.0f} Hz, '}%{{z}} dB/Hz",
     }

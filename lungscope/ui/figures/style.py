@@ -1,4 +1,4 @@
-"""One colour for each thing, everywhere, from palettes that colour-blind readers tell apart."""
+"""The parts that all figures are made of."""
 
 from __future__ import annotations
 
@@ -9,25 +9,8 @@ import numpy as np
 import plotly.graph_objects as go
 
 from analysis.signals import Signal, Span
+from lungscope import colours
 
-PHASE_COLOURS = {"inspiration": "#0072B2", "expiration": "#E69F00", "unknown": "#A0A4A8"}
-CRACKLE = "#EE3377"
-WHEEZE = "#33BBEE"
-FLAW = "#997700"
-REFERENCE = "#009E73"
-SOUND = "#6E7F91"
-ENTROPY = "#8C6BB1"
-GUIDE = "#888888"
-SERIES = (
-    "#8C6BB1",
-    "#44AA99",
-    "#AA7744",
-    "#7799CC",
-    "#999933",
-    "#CC6677",
-)  # for lines of no fixed meaning
-# Magma. Its own black is a code that Streamlit swaps for a theme colour, so it is spelled out.
-HEAT = ["#050510", "#2C115F", "#721F81", "#B73779", "#F1605D", "#FEB078", "#FCFDBF"]
 _PIXELS = 1500
 
 
@@ -103,7 +86,7 @@ def time_axis(start_s: float, end_s: float) -> dict[str, Any]:
         showspikes=True,
         spikemode="across",
         spikethickness=1,
-        spikecolor=GUIDE,
+        spikecolor=colours.GUIDE,
         hoverformat=".3f",
     )
 

@@ -13,6 +13,7 @@ from PIL import Image
 from analysis.breathing.chest import Slope
 from analysis.breathing.video import Region, Video
 from analysis.signals import Signal
+from lungscope import colours
 from lungscope.ui.figures import style
 
 
@@ -41,7 +42,7 @@ def frame_figure(video: Video, region: Region) -> go.Figure:
         ],
         height=340,
         images=[picture],
-        shapes=[{"type": "rect", "line": {"color": style.WHEEZE, "width": 3}, **outline}],
+        shapes=[{"type": "rect", "line": {"color": colours.WHEEZE, "width": 3}, **outline}],
         xaxis=hidden | {"range": [0, 1]},
         yaxis=hidden | {"range": [1, 0], "scaleanchor": "x", "scaleratio": height / width},
         dragmode="select",
@@ -59,15 +60,17 @@ def movement_figure(
     rows |= {"volume": (1, style.axis("Volume<br>(L or any unit)", nticks=3))} if volume else {}
     layout, y = style.stacked_axes(rows)
     traces = [
-        style.curve(raw, style.SOUND, "Intensity", yaxis=y["raw"]),
-        style.curve(detrended, style.SOUND, "Chest movement", width=2, yaxis=y["clean"]),
+        style.curve(raw, colours.SOUND, "Intensity", yaxis=y["raw"]),
+        style.curve(detrended, colours.SOUND, "Chest movement", width=2, yaxis=y["clean"]),
     ]
     for name in ("inspiration", "expiration"):
         alike = [slope for slope in slopes if slope.phase == name]
         x = [end for slope in alike for end in (slope.start_s, slope.end_s, None)]
         heights = [end for slope in alike for end in (slope.first, slope.last, None)]
-        colour = style.PHASE_COLOURS[name]
+        colour = colours.PHASE_COLOURS[name]
         traces.append(style.line(x, heights, colour, name.capitalize(), width=3, yaxis=y["clean"]))
     if volume:
-        traces.append(style.curve(volume, style.REFERENCE, "Volume", width=1.5, yaxis=y["volume"]))
+        traces.append(
+            style.curve(volume, colours.REFERENCE, "Volume", width=1.5, yaxis=y["volume"])
+        )
     return style.figure(traces, height=400, xaxis=style.time_axis(raw.start_s, raw.end_s), **layout)

@@ -14,6 +14,7 @@ from analysis.signals import Signal, Span
 from analysis.volume.calibration import Curve
 from analysis.volume.models import DIMENSION, PUBLISHED
 from analysis.volume.volumes import Volumes
+from lungscope import colours
 from lungscope.ui.figures import style
 
 
@@ -21,9 +22,12 @@ def bag_figure(found: Analysis, used: Collection[int], quiet: Span | None) -> go
     layout, y = style.stacked_axes(
         {"phases": (1, {"visible": False}), "sound": (4, style.axis("Sound (full scale)"))}
     )
-    traces = [style.curve(found.filtered, style.SOUND, "Sound", yaxis=y["sound"])]
+    traces = [style.curve(found.filtered, colours.SOUND, "Sound", yaxis=y["sound"])]
     numbered = list(enumerate(found.best_phases))
-    for name, colour, chosen in (("Used", style.REFERENCE, True), ("Left out", style.GUIDE, False)):
+    for name, colour, chosen in (
+        ("Used", colours.REFERENCE, True),
+        ("Left out", colours.GUIDE, False),
+    ):
         if alike := {n + 1: phase for n, phase in numbered if (n in used) == chosen}:
             bars = style.span_bars(list(alike.values()), [0] * len(alike), colour, name)
             traces.append(
@@ -37,7 +41,7 @@ def bag_figure(found: Analysis, used: Collection[int], quiet: Span | None) -> go
             )
     if quiet:
         traces.append(
-            style.span_bars([quiet], [0], style.ENTROPY, "Background") | {"yaxis": y["phases"]}
+            style.span_bars([quiet], [0], colours.ENTROPY, "Background") | {"yaxis": y["phases"]}
         )
     xaxis = style.time_axis(0, found.sound.duration_s)
     return style.figure(
@@ -49,9 +53,9 @@ def blanket_figure(sound: Signal, settings: FractalSettings) -> go.Figure:
     upper, lower = blanket_lines(sound.values, settings=settings)
     times_ms = 1000 * (sound.times_s - sound.start_s)
     traces = [
-        style.line(times_ms, upper, style.ENTROPY, "Blanket", width=1, showlegend=False),
-        style.line(times_ms, lower, style.ENTROPY, "Blanket", width=1, fill="tonexty"),
-        style.line(times_ms, sound.values, style.SOUND, "Sound"),
+        style.line(times_ms, upper, colours.ENTROPY, "Blanket", width=1, showlegend=False),
+        style.line(times_ms, lower, colours.ENTROPY, "Blanket", width=1, fill="tonexty"),
+        style.line(times_ms, sound.values, colours.SOUND, "Sound"),
     ]
     return style.figure(
         traces, height=260, xaxis=style.axis("Time (ms)"), yaxis=style.axis("Sound (full scale)")
@@ -67,11 +71,11 @@ def volumes_figure(volumes: Volumes, true_flow: Signal | None) -> go.Figure:
     )
     traces = [
         style.curve(
-            volumes.flow_l_s, style.ENTROPY, "Estimated flow", showlegend=True, yaxis=y["flow"]
+            volumes.flow_l_s, colours.ENTROPY, "Estimated flow", showlegend=True, yaxis=y["flow"]
         )
     ]
     middles_s = np.array([(phase.start_s + phase.end_s) / 2 for phase in volumes.phases])
-    for name, colour in style.PHASE_COLOURS.items():
+    for name, colour in colours.PHASE_COLOURS.items():
         if rows := [n for n, phase in enumerate(volumes.phases) if phase.phase == name]:
             marker = {
                 "color": colour,
@@ -90,13 +94,13 @@ def volumes_figure(volumes: Volumes, true_flow: Signal | None) -> go.Figure:
             traces.append(bars | {"width": widths_s, "marker": marker, "yaxis": y["volume"]})
     if true_flow:
         traces.append(
-            style.curve(true_flow, style.REFERENCE, "Reference", showlegend=True, yaxis=y["flow"])
+            style.curve(true_flow, colours.REFERENCE, "Reference", showlegend=True, yaxis=y["flow"])
         )
         traces.append(
             style.dots(
                 middles_s,
                 volumes.true_l,
-                style.REFERENCE,
+                colours.REFERENCE,
                 "True volume",
                 size=8,
                 showlegend=False,
@@ -130,23 +134,23 @@ def feature_figure(volumes: Volumes, curve: Curve, *, feature: str, direction: s
             model.title.rpartition(" ")[2].capitalize(),
             width=2,
         )
-        for model, colour in zip(models, style.SERIES[1:], strict=False)
+        for model, colour in zip(models, colours.SERIES[1:], strict=False)
     ]
     known = np.isfinite(volumes.true_l[rows])
     traces.append(
-        style.dots(values[known], volumes.true_l[rows][known], style.REFERENCE, "True volume")
+        style.dots(values[known], volumes.true_l[rows][known], colours.REFERENCE, "True volume")
     )
     traces.append(
         style.dots(
             values[~known],
             0 * values[~known],
-            style.SOUND,
+            colours.SOUND,
             "This recording's phases",
             symbol="line-ns-open",
             size=12,
         )
     )
-    points = style.dots(x, y, style.CRACKLE, "Points", symbol="square", size=10, showlegend=False)
+    points = style.dots(x, y, colours.CRACKLE, "Points", symbol="square", size=10, showlegend=False)
     traces.append(
         points
         | {

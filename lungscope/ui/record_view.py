@@ -1,0 +1,107 @@
+"""Recording a visit: whose it is, the place on the chest, and the manoeuvre."""
+
+from __future__ import annotations
+
+from datetime import date
+from typing import Any
+
+import streamlit as st
+
+from lungscope import chest_map
+from lungscope.takes import Step, guide
+from lungscope.ui.figures.chest import chest_figure
+from lungscope.ui.output import select_in_figure
+from lungscope.ui.patient_view import choose_patient
+from lungscope.ui.recorder import show_recorder
+from lungscope.ui.shell import PATIENTS, RECORDING, address, link, visible_recordings
+from lungscope.ui.stored import bound, preference
+from lungscope.ui.text import plain
+from lungscope.visit import per_breath_by_location
+from lungscope.workspace import Workspace
+from lungscope.workspace.tables import Recording
+
+_GUIDES = {  # its kind, and the usual hold and number of breaths
+    "Steady breaths": ("steady", 2.0, 4),
+    "Bag calibration": ("bag", 5.0, 6),
+    "Rising and falling": ("ramp", 5.0, 20),
+}
+
+
+def show_recording_visit(store: Workspace) -> None:
+    location = st.query_params.get("place", "")
+    location = location if location in chest_map.LOCATIONS else next(iter(chest_map.LOCATIONS))
+
+    def go_to(code: str) -> None:
+        st.query_params["place"] = code
+
+    def clicked(chosen: dict[str, Any]) -> None:
+        for point in (p for p in chosen["points"] if p.get("customdata")):
+            go_to(point["customdata"][0])
+
+    def kept(recording: Recording) -> None:
+        if recording.location and recording.location != chest_map.TRACHEA:
+            go_to(chest_map.following(recording.location))
+        st.rerun()
+
+    left, right = st.columns([2, 3], gap="large")
+    with left:
+        patient = choose_patient(store, store.patients.all(), placeholder="None; assign one later")
+        person = patient.code if patient else None
+        today = [
+            r
+            for r in reversed(visible_recordings(store))
+            if r.location and (r.person, r.day) == (person, date.today())
+        ]
+        select_in_figure(
+            chest_figure(per_breath_by_location(store, today), chosen=location),
+            name="chest-map",
+            mode="points",
+            on_select=clicked,
+        )
+        st.caption(f"Click a place. {chest_map.KEY}")
+    with right:
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            st.selectbox(
+                "Place",
+                list(chest_map.LOCATIONS),
+                format_func=lambda code: chest_map.LOCATIONS[code].title,
+                **bound("place to record", location, go_to),
+            )
+            steps = _choose_guide(store)
+        show_recorder(store, person=person, location=location, steps=steps, on_kept=kept)
+        for recording in today:
+            link(RECORDING, plain(recording.name), recording, icon=":material/graphic_eq:")
+        if person and today:
+            st.page_link(
+                PATIENTS,
+                label="The visit and its report",
+                query_params=address(None) | {"patient": person},
+                icon=":material/description:",
+            )
+
+
+def _choose_guide(store: Workspace) -> list[Step]:
+    title = st.selectbox(
+        "Manoeuvre", list(_GUIDES), **preference(store, "manoeuvre", next(iter(_GUIDES)))
+    )
+    kind, hold_s, breaths = _GUIDES[title]
+    with st.popover("Adjust"):
+        return guide(
+            kind,
+            hold_s=st.number_input(
+                "Breath-hold (s)", 0.5, 15.0, step=0.5, **preference(store, f"{kind} hold", hold_s)
+            ),
+            breaths=st.number_input(
+                "Breaths", 1, 40, **preference(store, f"{kind} breaths", breaths)
+            ),
+            breath_s=st.number_input(
+                "One breath (s)", 1.0, 10.0, step=0.5, **preference(store, f"{kind} breath", 4.0)
+            ),
+            inspiratory_share=1
+            / (
+                1
+                + st.number_input(
+                    "I:E, 1 to", 0.5, 4.0, step=0.25, **preference(store, f"{kind} ratio", 1.5)
+                )
+            ),
+        )

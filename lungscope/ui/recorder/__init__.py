@@ -1,0 +1,69 @@
+"""The recorder component, and receiving its takes in chunks."""
+
+from __future__ import annotations
+
+import base64
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+import streamlit as st
+
+from analysis import InputError
+from lungscope import colours
+from lungscope.takes import Step, store_take
+from lungscope.workspace import Workspace
+from lungscope.workspace.tables import Recording
+
+_FOLDER = Path(__file__).parent
+_JS = "\n".join(
+    (_FOLDER / f"{name}.js").read_text("utf-8") for name in ("capture", "shelf", "recorder")
+)
+_HTML, _CSS = ((_FOLDER / f"recorder.{kind}").read_text("utf-8") for kind in ("html", "css"))
+_KEY = "recorder"
+
+
+@st.fragment
+def show_recorder(
+    store: Workspace,
+    *,
+    person: str | None,
+    location: str,
+    steps: Sequence[Step],
+    on_kept: Callable[[Recording], None],
+) -> None:
+    answer = _receive(store, st.session_state.get(_KEY, {}).get("chunk"), on_kept)
+    data = {
+        "workspace": store.preferences.token(),
+        "colours": colours.PHASE_COLOURS,
+        "answer": answer,
+    }
+    component = st.components.v2.component("recorder", html=_HTML, css=_CSS, js=_JS)
+    component(
+        data=data | {"person": person, "location": location, "steps": steps},
+        key=_KEY,
+        on_chunk_change=lambda: None,
+    )
+
+
+def _receive(
+    store: Workspace, chunk: dict[str, Any] | None, on_kept: Callable[[Recording], None]
+) -> dict[str, Any] | None:
+    """Says which chunk is wanted next, so that the browser starts again after a restart."""
+    if not chunk:
+        return None
+    take, ended = chunk["take"], st.session_state.setdefault("takes ended", {})
+    if take not in ended:
+        parts = st.session_state.setdefault(f"take {take}", [])
+        if chunk["index"] == len(parts):
+            parts.append(base64.b64decode(chunk["data"]))
+        if len(parts) < chunk["count"]:
+            return {"take": take, "wanted": len(parts)}
+        try:
+            recording = store_take(store, b"".join(parts), chunk["facts"])
+        except InputError as error:
+            return {"take": take, "problem": str(error)}
+        ended[take] = recording.id
+        del st.session_state[f"take {take}"]
+        on_kept(recording)
+    return {"take": take, "stored": True}

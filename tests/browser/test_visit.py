@@ -1,0 +1,72 @@
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+
+from analysis import read_audio
+from lungscope.review import review
+from tests.application.test_clinic import pdf_text
+from tests.browser.driver import settled, trace_names
+from tests.browser.editing import press, ready, saved
+
+
+def test_a_visit_from_a_new_patient_to_the_report(server, page, store, microphone):
+    for name, value in (("hold", 0.5), ("breaths", 2), ("breath", 1.5)):
+        store.preferences.set(f"steady {name}", value)
+    page.goto(f"{server.start().url}/patients?rater=AB")
+    page.get_by_label("Code", exact=True).fill("P1")
+    page.get_by_label("Name (optional)").fill("Ελένη Ñ")
+    page.get_by_role("button", name="Add the patient").click()
+    page.get_by_role("link", name="Record a visit").click()
+
+    page.get_by_role("button", name="Switch on the microphone").click()
+    expect(page.get_by_text("The microphone was refused")).to_be_visible()
+    page.context.grant_permissions(["microphone", "camera"])
+    page.get_by_role("button", name="Switch on the microphone").click()
+    page.get_by_label("Also follow the chest").check()
+    page.get_by_role("button", name="Record", exact=True).click()
+    expect(page.get_by_text("Breathe in")).to_be_visible()
+    page.get_by_role("button", name="Keep").click()
+    expect(page.get_by_text("Saved the take at LAi")).to_be_visible()
+    assert "place=RAi" in page.url
+
+    trace_names(page)
+    settled(page)
+    place = page.locator(".scatterlayer .point").nth(11).bounding_box()
+    page.mouse.click(place["x"] + 22, place["y"] + 22, delay=100)
+    page.wait_for_url("**place=RBe**")
+    settled(page)
+    page.get_by_label("Also follow the chest").uncheck()
+    page.get_by_role("button", name="Record", exact=True).click()
+    page.get_by_role("button", name="Keep").wait_for()
+    server.kill()
+    page.get_by_role("button", name="Keep").dispatch_event("click")
+    expect(page.get_by_text("No connection")).to_be_visible()
+    server.start()
+    page.reload()
+    page.get_by_role("link", name="RBe 20").wait_for()
+
+    second, first = store.recordings.all()
+    assert [(r.location, r.person, r.duration_s) for r in (first, second)] == [
+        ("LAi", "P1", 4),
+        ("RBe", "P1", 4),
+    ]
+    assert (first.reference.name.endswith("chest.csv"), second.reference) == (True, None)
+    found = review(store, second).found
+    assert [(p.start_s, p.source) for p in found.best_phases] == [
+        (t, "paced") for t in (0.5, 1.1, 2.0, 2.6)
+    ]
+    change_db = 20 * np.log10(found.sound.values.std() / read_audio(microphone).sound.values.std())
+    assert change_db == pytest.approx(0, abs=0.5)
+
+    page.get_by_role("link", name="The visit and its report").click()
+    page.get_by_role("link", name="Review").last.click()
+    press(ready(page), "m")
+    saved(page)
+    page.get_by_role("link", name="Patients").click()
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Visit report").click()
+    words = pdf_text(download.value.path().read_bytes())
+    assert all(
+        phrase in words
+        for phrase in ("Ελένη Ñ", "Left apical, interior", "Review not finished: AB")
+    )
