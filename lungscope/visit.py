@@ -90,7 +90,7 @@ def examine(workspace: Workspace, recording: Recording) -> Examined:
         recording.name,
         reviewed.found,
         reviewed.found.crackles,
-        tuple(reviewed.result["warnings"]),
+        (*["This recording is simulated."] * recording.simulated, *reviewed.result["warnings"]),
         recording.location,
     )
     if (leading := _leading_set(workspace, recording.id)) is None:

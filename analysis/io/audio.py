@@ -40,11 +40,14 @@ def read_audio(source: SourceLike, *, channel: int | None = None) -> Audio:
     return Audio(sound, channels, (*notes, *decoded.warnings))
 
 
-def wav_bytes(sound: Signal) -> bytes:
-    """The sound as 16-bit WAV at its own level."""
+def wav_bytes(sound: Signal, *, exact: bool = False) -> bytes:
+    """The sound as 16-bit WAV at its own level; if `exact`, as floats where 16 bits lose any."""
     buffer = io.BytesIO()
     samples = np.clip(sound.values, -1, 1)
-    soundfile.write(buffer, samples, round(sound.rate_hz), format="WAV", subtype="PCM_16")
+    subtype = "PCM_16"
+    if exact and not np.array_equal(np.round(samples * 2**15), sound.values * 2**15):
+        samples, subtype = sound.values, "FLOAT"
+    soundfile.write(buffer, samples, round(sound.rate_hz), format="WAV", subtype=subtype)
     return buffer.getvalue()
 
 

@@ -154,6 +154,7 @@ def _details(each: Examined) -> Iterator[Any]:
                 [
                     _text(title, "subheading"),
                     table,
+                    _text("Samples, time-expanded. Their first two cycles are shaded.", "small"),
                     _picture(clinic_figures.crackles_picture(found.sound, samples)),
                 ]
             )

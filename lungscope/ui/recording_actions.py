@@ -43,7 +43,7 @@ def report_button(
 def recording_actions(store: Workspace, review: Review) -> None:
     recording, sound, stem = review.recording, review.found.sound, safe_stem(review.recording.name)
     downloads = {
-        "Sound (WAV)": ("wav", lambda: wav_bytes(sound)),
+        "Sound (WAV)": ("wav", lambda: wav_bytes(sound, exact=True)),
         "Sound (text)": ("txt", lambda: _as_text(sound)),
     }
     with st.container(horizontal=True):

@@ -10,9 +10,10 @@ from datetime import date
 import pytest
 import soundfile
 from pypdf import PdfReader
-from sqlalchemy import create_engine, text
+from sqlalchemy import create_engine, event, text
 
-from analysis import InputError
+from analysis import InputError, read_audio
+from analysis.io.audio import wav_bytes
 from analysis.io.source import Source, load
 from lungscope.intake import import_labels
 from lungscope.report.clinic import report_pdf
@@ -28,7 +29,7 @@ from lungscope.workspace.labels import FINISH, RATER, Edit
 from lungscope.workspace.tables import Patient
 from tests.application.test_cli import run
 from tests.application.test_workspace import contents
-from tests.support import ROOT, sample, text_file
+from tests.support import ROOT, encoded, noise, sample, text_file
 
 NAME = "Zoë Παπαδοπούλου-Щукина <b>"
 SECRETS = ("Q-7731", "Παπαδ", "secret", "2025-03-04", "Dr Rater", "1961")
@@ -135,6 +136,30 @@ with Workspace(pathlib.Path(sys.argv[1])).database.writing() as session:
     assert subprocess.run([sys.executable, "-c", script, store.folder], cwd=ROOT).returncode == 9
     assert list(store.folder.glob("*-journal"))
     assert [edit.action for edit in store.labels.history(1)] == ["add", FINISH]
+
+
+def test_a_database_that_runs_out_of_room_keeps_what_it_had(store, recording):
+    before = store.labels.entries(1)
+    store.database.close()
+    event.listen(
+        store.database.engine, "connect", lambda c, _: c.execute("PRAGMA max_page_count = 1")
+    )
+    long = {"start_s": 1, "end_s": 1, "name": "crackle", "note": "n" * 400}
+    with pytest.raises(InputError, match="disk is full"):
+        store.labels.apply([Edit(1, "Dr Rater", "add", {str(n): long for n in range(300)})])
+    assert store.labels.entries(1) == before
+
+
+@pytest.mark.parametrize("subtype", ["PCM_16", "PCM_24", "FLOAT"])
+def test_an_exported_sound_loses_nothing(subtype):
+    sound = read_audio(encoded(noise(level=0.001).values, subtype=subtype)).sound
+    exported = read_audio(Source("a.wav", wav_bytes(sound, exact=True))).sound
+    assert list(exported.values) == list(sound.values)
+
+
+def test_a_report_says_that_a_sample_is_simulated(store):
+    examined = examine(store, add_sample(store, samples()["normal_chest"]))
+    assert "This recording is simulated." in pdf_text(report_pdf([examined]))
 
 
 @pytest.mark.parametrize("revision", REVISIONS[:-1])

@@ -90,6 +90,7 @@ def test_clicks_at_both_ends_of_half_an_hour_export_within_a_millisecond(server,
     for time_s in clicks_s:
         sound.values[sound.index(time_s) :][:20] += 0.5 * np.exp(-np.arange(20) / 4)
     recording = store.recordings.add(encoded(sound.values, 11025))
+    store.preferences.set(BLIND, True)  # a click on a suggestion would only choose it
     open_editor(page, server.start(), recording)
     for time_s in clicks_s:
         press(page, "0")

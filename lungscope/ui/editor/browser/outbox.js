@@ -5,6 +5,8 @@
 // sends what other tabs left behind, which covers a refresh and a closed window.
 
 const HEARTBEAT_MS = 2000;
+const AFTER_PAINT_MS = 40; // sending redraws the whole page, so the edit is shown first
+const APART_MS = 250; // and quick keys are sent together
 const RETRY_MS = 700;
 const OFFLINE_AFTER_MS = 4000;
 
@@ -38,11 +40,13 @@ class Outbox {
     } catch {
       this.memoryOnly = true; // storage is full or forbidden: warn before the page is left
     }
-    this.flush();
+    this.timer ??= setTimeout(() => this.flush(), Math.max(AFTER_PAINT_MS, this.sentAt + APART_MS - performance.now()));
     return edit;
   }
 
   flush() {
+    clearTimeout(this.timer);
+    this.timer = null;
     this.sentAt = performance.now();
     this.unansweredSince ??= this.sentAt;
     this.send({ edits: [...this.pending], beat: `${this.client} ${++this.beat}` });
@@ -60,7 +64,7 @@ class Outbox {
   // The heartbeat also fetches what other tabs have changed.
   tick() {
     const wait = this.pending.length ? RETRY_MS : HEARTBEAT_MS;
-    if (performance.now() - this.sentAt > wait) this.flush();
+    if (!this.timer && performance.now() - this.sentAt > wait) this.flush();
   }
 
   get state() {
