@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 import pandas as pd
 
 from analysis.errors import InputError
@@ -12,11 +14,18 @@ from analysis.io.spreadsheet import from_text
 from analysis.io.table import find_table
 from analysis.io.workbook import texts_of
 
+_SUMMARY = re.compile(r"((grand |sub)?totals?|sum|mean|average|median|std|st\.? ?dev):?", re.I)
+
 
 def read_pairs(source: SourceLike) -> pd.DataFrame:
     """Columns that are mostly numbers must be all numbers or missing; the rest stay text."""
     file = load(source)
     table = find_table(texts_of(file)[0], name=file.name)
+    for line, cell in zip(table.lines, table.columns[0], strict=True):
+        if _SUMMARY.fullmatch(cell):
+            raise InputError(
+                f"{file.name}, line {line}: “{cell}” would count as a pair. Remove that row."
+            )
     columns = {}
     for title, column in zip(distinct(table.names), table.columns, strict=True):
         written = [cell for cell in column if not cells.is_missing(cell)]

@@ -15,6 +15,7 @@ _NAME_AND_UNIT = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]")
 _UNIT = re.compile(
     r"[(\[]?(m?s|sec|min|[mc]?l(/\w+)?|lpm|m?v|a\.?u\.?|counts|cmh2o|%|-)[)\]]?", re.I
 )
+_ROW_WITH_QUOTES = re.compile(r'(?:(?<![^\n\t;,|])"(?:[^"]|""){0,2000}+"(?![^\n\t;,|])[^"\n]*+)+')
 _SAMPLE_LINES = 400
 
 
@@ -32,7 +33,9 @@ class TextTable:
 
 def find_table(text: str, *, name: str) -> TextTable:
     """Read the table of numbers in CSV-like text, with or without a header."""
-    lines = [(n, line) for n, line in enumerate(text.split("\n"), 1) if line.strip(' \t;,"')]
+    lines = [
+        (n, line) for n, line in enumerate(_unbroken(text).split("\n"), 1) if line.strip(' \t;,"')
+    ]
     separator = _separator([line for _, line in lines[:_SAMPLE_LINES]])
     rows = [(n, _split(line, separator)) for n, line in lines]
     is_data = [_is_data(row) for _, row in rows]
@@ -59,6 +62,15 @@ def find_table(text: str, *, name: str) -> TextTable:
     written = [cell for _, row in body for cell in row]
     decimal = cells.decimal_mark(written, likely="," if separator == ";" else ".")
     return TextTable(names, units, columns, [n for n, _ in body], decimal, notes)
+
+
+def _unbroken(text: str) -> str:
+    """With each quoted cell on one line. Its line breaks follow its row, to keep line numbers."""
+
+    def joined(row: re.Match[str]) -> str:
+        return row[0].replace("\n", " ") + "\n" * row[0].count("\n")
+
+    return _ROW_WITH_QUOTES.sub(joined, text) if '"' in text else text
 
 
 def _split(line: str, separator: str) -> list[str]:

@@ -91,6 +91,7 @@ def test_icbhi_and_sprsound_label_whole_breaths():
     sprsound = read_labels(text_file(f'{{"event_annotation": [{events}]}}'))
     expected = [LabelledBreath(0.1, 2.5, True, False), LabelledBreath(2.5, 4, False, True)]
     assert labelled_breaths(icbhi) == labelled_breaths(sprsound) == expected
+    assert read_labels(text_file("1e-01 2.5e+00 1.0e+00 0.0e+00\n2.5 4.0 0.0 1.0\n")) == icbhi
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,8 @@ from analysis.errors import InputError
 from analysis.io.labels import fields
 from analysis.labels import BREATH, Label
 
-_ROW = re.compile(r"\s*[\d.,]+\s+[\d.,]+\s+[01]\s+[01]\s*")
+_FLAG = r"\s+([01])(?:[.,]0*)?(?:[eE][+-]?0+)?"  # NumPy and spreadsheets write 1 as 1.0 or 1.0e+00
+_ROW = re.compile(rf"\s*([\d.,eE+-]+)\s+([\d.,eE+-]+){_FLAG}{_FLAG}\s*")
 _HEARD = {"00": "normal", "10": "crackles", "01": "wheezes", "11": "crackles and wheezes"}
 
 
@@ -20,10 +21,10 @@ def is_icbhi(text: str) -> bool:
 def read(text: str) -> list[Label]:
     labels = []
     for number, line in enumerate(text.split("\n"), 1):
-        if parts := line.split():
+        if line.strip():
             with fields.at(f"line {number}"):
-                if len(parts) != 4 or "".join(parts[2:]) not in _HEARD:
+                if not (row := _ROW.fullmatch(line)):
                     raise InputError("a start, an end and two flags of 0 or 1 are expected")
-                start_s, end_s = map(fields.number, parts[:2])
-                labels.append(Label(start_s, end_s, BREATH + _HEARD["".join(parts[2:])]))
+                start_s, end_s = map(fields.number, row.group(1, 2))
+                labels.append(Label(start_s, end_s, BREATH + _HEARD[row[3] + row[4]]))
     return labels
