@@ -36,11 +36,18 @@ def test_200_quick_edits_are_all_stored_in_order(server, page, store, recording)
 def test_edits_around_a_refresh_a_dropped_connection_and_a_killed_server(
     server, page, store, recording
 ):
-    line = {"up": True, "ends": []}
+    line = {"up": True, "ends": [], "to lose": 0}
+
+    def pass_on(message):
+        if line["to lose"]:
+            line["to lose"] -= 1
+        else:
+            line["ends"][1].send(message)
 
     def connect(browser_end):
         if line["up"]:
             line["ends"] = [browser_end, browser_end.connect_to_server()]
+            browser_end.on_message(pass_on)
         else:
             browser_end.close()
 
@@ -63,6 +70,7 @@ def test_edits_around_a_refresh_a_dropped_connection_and_a_killed_server(
     server.kill()
     press(page, "." * 10)
     expect(page.locator(".saving")).to_contain_text("Offline")
+    line["to lose"] = 1  # Streamlit's own request to run the page again
     server.start()
     saved(page)
     assert stored_steps(store, recording) == [list(range(81))]

@@ -49,6 +49,9 @@ def show_editor(
     }
     _editor(store, review, label_set, fixed, secrets.token_hex(8), on_finish)
     _sound(review)
+    # A restarted server knows no fragment until the whole page has run, which this can ask for.
+    waker = st.components.v2.component("editor_waker", js=_JS)
+    waker(data="waker", key="label editor waker", on_woken_change=lambda: None, height=0)
 
 
 def _take_edits(store: Workspace) -> tuple[list[Edit], dict[str, Any]]:

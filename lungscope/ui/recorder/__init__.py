@@ -23,7 +23,6 @@ _HTML, _CSS = ((_FOLDER / f"recorder.{kind}").read_text("utf-8") for kind in ("h
 _KEY = "recorder"
 
 
-@st.fragment
 def show_recorder(
     store: Workspace,
     *,
@@ -32,6 +31,7 @@ def show_recorder(
     steps: Sequence[Step],
     on_kept: Callable[[Recording], None],
 ) -> None:
+    """Not a fragment, which a restarted server would not know when a waiting take arrives."""
     answer = _receive(store, st.session_state.get(_KEY, {}).get("chunk"), on_kept)
     data = {
         "workspace": store.preferences.token(),

@@ -28,6 +28,14 @@ class Editor extends View {
     this.dirty = true;
   }
 
+  // Streamlit may rebuild the page when a connection returns. The rater keeps their place and undo.
+  carryOn({ data, view, cursor, chosenKey, marks }) {
+    if (data.set_id !== this.data.set_id || data.workspace !== this.data.workspace) return;
+    Object.assign(this, { view, cursor, chosenKey });
+    Object.assign(this.marks, { done: marks.done, undone: marks.undone });
+    this.setThreshold(marks.threshold);
+  }
+
   get chosen() {
     return this.marks.get(this.chosenKey);
   }

@@ -1,4 +1,6 @@
-// The entry point of both components. Streamlit calls it again whenever the data change.
+// The entry point of all three components. Streamlit calls it again whenever the data change.
+
+const WAKE_MS = 4000;
 
 const soundChannel = (window.lungscopeSound ??= {
   ask(recording, time) {
@@ -34,6 +36,13 @@ function start(root, data) {
   };
   window.addEventListener("click", holdLink, true);
   const watch = setInterval(() => (root.isConnected ? editor.outbox.tick() : editor.stop()), 500);
+  // Ever more rarely while connected, so that a slow page is not started over and over.
+  let silences = 0;
+  const wake = setInterval(() => {
+    const away = document.querySelector("[data-test-connection-state]:not([data-test-connection-state=CONNECTED])");
+    silences = editor.outbox.state === "offline" && !away ? silences + 1 : 0;
+    if (silences > 1 && Number.isInteger(Math.log2(silences))) window.lungscopeWake?.();
+  }, WAKE_MS);
   let frame = requestAnimationFrame(function loop() {
     frame = requestAnimationFrame(loop);
     if (root.isConnected) editor.tick();
@@ -42,6 +51,7 @@ function start(root, data) {
     editor.keepNote();
     stopKeys();
     clearInterval(watch);
+    clearInterval(wake);
     cancelAnimationFrame(frame);
     window.removeEventListener("beforeunload", leaving);
     window.removeEventListener("click", holdLink, true);
@@ -56,16 +66,27 @@ function start(root, data) {
   return editor;
 }
 
+// Until it comes: a message sent while the connection is being mended is dropped.
+function askForScene(root) {
+  clearTimeout(root.asking);
+  root.send({ edits: [], beat: `start ${Math.random()}` });
+  root.asking = setTimeout(() => root.isConnected && askForScene(root), HEARTBEAT_MS);
+}
+
 export default function (component) {
   const { data, parentElement, setStateValue } = component;
   if (data instanceof Uint8Array) return mountSound(component);
+  if (data === "waker") return void (window.lungscopeWake = () => setStateValue("woken", Date.now()));
   const root = parentElement.querySelector(".editor");
   root.send = (message) => setStateValue("outbox", message);
   if (root.editor?.data.set_id !== data.set_id) {
-    if (!data.scene) return root.send({ edits: [], beat: `start ${Math.random()}` });
-    window.lungscopeEditor?.stop();
+    if (!data.scene) return askForScene(root);
+    clearTimeout(root.asking);
+    const earlier = window.lungscopeEditor;
+    earlier?.stop();
     root.replaceChildren(parentElement.querySelector("template").content.cloneNode(true));
     window.lungscopeEditor = root.editor = start(root, { ...data.scene, ...data });
+    if (earlier) root.editor.carryOn(earlier);
   }
   root.editor.receive(data);
 }
