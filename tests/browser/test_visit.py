@@ -6,7 +6,7 @@ from analysis import read_audio
 from lungscope.review import review
 from tests.application.test_clinic import pdf_text
 from tests.browser.driver import settled, trace_names
-from tests.browser.editing import press, ready, saved
+from tests.browser.editing import crackling_recording, press, ready, saved
 
 
 def test_a_visit_from_a_new_patient_to_the_report(server, page, store, microphone):
@@ -70,3 +70,40 @@ def test_a_visit_from_a_new_patient_to_the_report(server, page, store, microphon
         phrase in words
         for phrase in ("Ελένη Ñ", "Left apical, interior", "Review not finished: AB")
     )
+
+
+def test_back_up_delete_put_back_empty_the_bin_and_restore(server, page, store):
+    recording = crackling_recording(store)
+    store.recordings.describe(recording.id, {"person": "P1"})
+
+    def click(role, name):
+        page.get_by_role(role, name=name).last.click()
+        settled(page)
+
+    def delete():
+        click("button", "Delete")
+        click("button", "Move to the bin")
+        click("link", "Your data")
+
+    page.goto(f"{server.start().url}/data")
+    with page.expect_download() as download:
+        click("button", "Download a backup")
+    page.goto(f"{server.url}/recording?recording={recording.id}")
+    trace_names(page)
+    delete()
+    click("button", "Put back")
+    expect(page.get_by_text("It is empty.")).to_be_visible()
+    assert len(store.recordings.all()) == 1
+
+    page.goto(f"{server.url}/patients")
+    trace_names(page)
+    delete()
+    click("button", "Empty the bin")
+    click("button", "Remove for good")
+    expect(page.get_by_text("It is empty.")).to_be_visible()
+    assert list(store.originals.folder.glob("*/*")) == []
+
+    page.locator("input[type=file]").set_input_files(download.value.path())
+    click("button", "Restore it")
+    expect(page.get_by_text("Restored.")).to_be_visible()
+    assert [(r.sha256, r.person) for r in store.recordings.all()] == [(recording.sha256, "P1")]
