@@ -9,6 +9,7 @@ import pandas as pd
 import streamlit as st
 
 from analysis import InputError, Settings
+from analysis.agreement.paired import LEAST_PAIRS
 from analysis.io.pairs import read_pairs
 from analysis.io.source import Source
 from lungscope import study
@@ -61,6 +62,10 @@ def choose_pairs(store: Workspace) -> Pairs | None:
             f"None of these recordings has {study.MEASURES[measure].needs}, which this measure "
             "needs."
         )
+        offer_sample(store, "later_day")
+        return None
+    if (count := len(rows.dropna(subset=["reference", "estimate"]))) < LEAST_PAIRS:
+        st.info(f"Agreement needs {LEAST_PAIRS} pairs or more, and these recordings give {count}.")
         offer_sample(store, "later_day")
         return None
     used = [settings_of(r) for r in recordings if r.id in set(rows["recording_id"])]
