@@ -6,9 +6,10 @@ import streamlit as st
 
 from lungscope.ui import volume_view
 from lungscope.ui.findings import show_warnings
+from lungscope.ui.navigation import CALIBRATION
 from lungscope.ui.output import open_tab
 from lungscope.ui.settings import settings_panel
-from lungscope.ui.shell import CALIBRATION, chosen_review, link, offer_sample, page
+from lungscope.ui.shell import chosen_review, link, offer_sample, page
 
 with page("Tidal volume") as store:
     review = chosen_review(store, sample="later_day")

@@ -2,8 +2,9 @@
 
 import streamlit as st
 
+from lungscope.ui.navigation import HOME
 from lungscope.ui.rater_controls import required_rater
-from lungscope.ui.shell import HOME, link, offer_sample, page
+from lungscope.ui.shell import link, offer_sample, page
 from lungscope.ui.worklist_view import show_worklist
 
 with page("Worklist") as store:

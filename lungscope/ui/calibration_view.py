@@ -11,10 +11,11 @@ from analysis.volume.calibration import Calibration, usable_phases
 from analysis.volume.estimate import tracks_of
 from lungscope.review import Review
 from lungscope.ui.figures.volume import bag_figure, blanket_figure
+from lungscope.ui.navigation import VOLUME
 from lungscope.ui.output import show_figure
 from lungscope.ui.recording_view import recording_facts
 from lungscope.ui.settings import setting_input
-from lungscope.ui.shell import VOLUME, open_recording
+from lungscope.ui.shell import open_recording
 from lungscope.workspace import Workspace
 
 _BLANKET_SHOWN_S = 0.04

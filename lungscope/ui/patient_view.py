@@ -11,9 +11,10 @@ from analysis import InputError
 from lungscope import chest_map
 from lungscope.files import safe_stem
 from lungscope.ui.figures.chest import chest_figure
+from lungscope.ui.navigation import LABEL, RECORD, RECORDING
 from lungscope.ui.output import show_figure
 from lungscope.ui.recording_actions import report_button
-from lungscope.ui.shell import LABEL, RECORD, RECORDING, address, link, visible_recordings
+from lungscope.ui.shell import address, link, visible_recordings
 from lungscope.ui.stored import bound
 from lungscope.ui.text import counted, plain
 from lungscope.visit import per_breath_by_location, visits

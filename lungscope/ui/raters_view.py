@@ -11,15 +11,9 @@ from analysis.crackles.search import MARKS_TO_FLAG_A_BREATH
 from lungscope.labelling import consensus
 from lungscope.labelling.readings import gather_readings
 from lungscope.ui.figures.agreement import bland_altman_figure
+from lungscope.ui.navigation import LABEL, WORKLIST
 from lungscope.ui.output import progress, show_figure, show_table
-from lungscope.ui.shell import (
-    LABEL,
-    WORKLIST,
-    address,
-    link,
-    visible_label_sets,
-    visible_recordings,
-)
+from lungscope.ui.shell import address, link, visible_label_sets, visible_recordings
 from lungscope.ui.stored import preference
 from lungscope.ui.text import counted, plain
 from lungscope.workspace import Workspace

@@ -10,10 +10,11 @@ import streamlit as st
 from lungscope import chest_map
 from lungscope.takes import Step, guide
 from lungscope.ui.figures.chest import chest_figure
+from lungscope.ui.navigation import PATIENTS, RECORDING
 from lungscope.ui.output import select_in_figure
 from lungscope.ui.patient_view import choose_patient
 from lungscope.ui.recorder import show_recorder
-from lungscope.ui.shell import PATIENTS, RECORDING, address, link, visible_recordings
+from lungscope.ui.shell import address, link, visible_recordings
 from lungscope.ui.stored import bound, preference
 from lungscope.ui.text import plain
 from lungscope.visit import per_breath_by_location

@@ -19,37 +19,13 @@ from lungscope.places import workspace_folder
 from lungscope.review import Review, review
 from lungscope.samples import add_sample, samples
 from lungscope.server import is_loopback
+from lungscope.ui.navigation import HOME, LABEL, RECORDING, SECTIONS
 from lungscope.ui.text import plain, report_later, show_reported
 from lungscope.workspace import Workspace
 from lungscope.workspace.labels import RATER
 from lungscope.workspace.tables import LabelSet, Recording
 
-HOME, RECORDING, LABEL = "app.py", "pages/recording.py", "pages/label.py"
 LONGEST_NAME = 60
-RATERS, WORKLIST = "pages/raters.py", "pages/worklist.py"
-VOLUME, CALIBRATION = "pages/volume.py", "pages/calibration.py"
-PATIENTS, RECORD = "pages/patients.py", "pages/record.py"
-SECTIONS = {
-    "": {HOME: "Start", PATIENTS: "Patients", RECORD: "Record", "pages/data.py": "Your data"},
-    "Review": {
-        RECORDING: "Phonopneumogram",
-        "pages/crackles.py": "Crackles and wheezes",
-        "pages/phases.py": "Breaths and phases",
-        "pages/reference.py": "Sound against reference",
-        "pages/video.py": "Chest video",
-        VOLUME: "Tidal volume",
-        CALIBRATION: "Calibrate volume",
-    },
-    "Label": {WORKLIST: "Worklist", LABEL: "Editor", RATERS: "Raters compared"},
-    "Research": {
-        "pages/flow.py": "Sound and airflow",
-        "pages/agreement.py": "Agreement in a study",
-        "pages/breath_tuning.py": "Tune breath detection",
-        "pages/tuning.py": "Tune crackle detection",
-        "pages/bench.py": "Simulation bench",
-    },
-}
-PAGES = {path: title for pages in SECTIONS.values() for path, title in pages.items()}
 _ICON = Path(__file__).with_name("icon.svg")
 _STYLE = """<style>
 [data-testid="stMainBlockContainer"] { padding: 2.2rem 2rem 4rem; }

@@ -8,9 +8,10 @@ from analysis.breathing.phases import SITES
 from analysis.io.source import Source
 from lungscope.intake import add_arrivals, sort_out
 from lungscope.samples import add_sample, samples
+from lungscope.ui.navigation import CALIBRATION, RECORDING, VOLUME
 from lungscope.ui.output import progress
 from lungscope.ui.preview import leaves_a_choice, show_preview
-from lungscope.ui.shell import CALIBRATION, RECORDING, VOLUME, link, open_recording
+from lungscope.ui.shell import link, open_recording
 from lungscope.ui.stored import preference
 from lungscope.ui.text import counted, plain, report_later
 from lungscope.ui.uploads import uploader

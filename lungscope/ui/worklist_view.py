@@ -7,8 +7,9 @@ import streamlit as st
 
 from lungscope.labelling.blind import BLIND, hidden_recordings
 from lungscope.labelling.worklist import NOT_REVIEWED, next_recording, status
+from lungscope.ui.navigation import LABEL
 from lungscope.ui.output import offer_table
-from lungscope.ui.shell import LABEL, open_recording
+from lungscope.ui.shell import open_recording
 from lungscope.ui.stored import preference
 from lungscope.workspace import Workspace
 from lungscope.workspace.labels import CONSENSUS, RATER

@@ -7,7 +7,7 @@ from streamlit.testing.v1 import AppTest
 
 from lungscope.samples import add_sample, samples
 from lungscope.ui.figures.style import curve
-from lungscope.ui.shell import PAGES
+from lungscope.ui.navigation import PAGES
 from tests.support import ROOT, encoded, noise, text_file
 
 

@@ -10,7 +10,7 @@ import pytest
 import soundfile
 
 import analysis
-from lungscope.ui.shell import PAGES
+from lungscope.ui.navigation import PAGES
 from tests.support import ROOT, SAMPLES
 
 

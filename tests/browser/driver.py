@@ -101,3 +101,4 @@ def choose(page, field, option):
     settled(page)
     page.get_by_role("combobox", name=field).click()
     page.get_by_role("option", name=re.compile("^" + re.escape(option).replace("/", r"\/"))).click()
+    settled(page)
