@@ -4,6 +4,7 @@ HOME, RECORDING, LABEL = "app.py", "pages/recording.py", "pages/label.py"
 RATERS, WORKLIST = "pages/raters.py", "pages/worklist.py"
 VOLUME, CALIBRATION = "pages/volume.py", "pages/calibration.py"
 PATIENTS, RECORD = "pages/patients.py", "pages/record.py"
+LEARN, PRACTICE = "pages/learn.py", "pages/practice.py"
 SECTIONS = {
     "": {HOME: "Start", PATIENTS: "Patients", RECORD: "Record", "pages/data.py": "Your data"},
     "Review": {
@@ -16,6 +17,7 @@ SECTIONS = {
         CALIBRATION: "Calibrate volume",
     },
     "Label": {WORKLIST: "Worklist", LABEL: "Editor", RATERS: "Raters compared"},
+    "Teach": {LEARN: "Learn", PRACTICE: "Practice"},
     "Research": {
         "pages/flow.py": "Sound and airflow",
         "pages/agreement.py": "Agreement in a study",

@@ -1,0 +1,94 @@
+"""Practice cases: simulated ones, and labelled recordings stripped of what identifies them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from analysis.agreement.marking import CRACKLE, WHEEZE, events
+from analysis.io.audio import wav_bytes
+from analysis.labels import BREATH, CRACKLE_KINDS, SPAN_NAMES, Label, labelled_breaths
+from analysis.signals import Signal, Span, check_sound, resample
+from analysis.simulate.exercises import IMITATORS, practice_case
+from lungscope.review import stored_sound
+from lungscope.workspace import Workspace
+from lungscope.workspace.tables import LabelSet
+
+LONGEST_S = 60.0
+HIGHEST_RATE_HZ = 16000
+_BREATHS = {
+    (False, False): f"{BREATH}normal",
+    (True, False): f"{BREATH}crackles",
+    (False, True): f"{BREATH}wheezes",
+    (True, True): f"{BREATH}crackles and wheezes",
+}
+NAMES = frozenset((*CRACKLE_KINDS, *SPAN_NAMES, *IMITATORS, *_BREATHS.values(), "artefact"))
+_LEAD_S = 1.0
+
+
+@dataclass(frozen=True)
+class Case:
+    """`wav` holds samples and nothing else. Every answer's name is one of `NAMES`."""
+
+    wav: bytes
+    answers: tuple[Label, ...]
+    site: str | None
+    simulated: bool
+
+
+def simulated_case(difficulty: str, *, seed: int) -> Case:
+    exercise = practice_case(difficulty, seed=seed)
+    return Case(_encoded(exercise.sound), exercise.labels, "chest", simulated=True)
+
+
+def labelled_case(workspace: Workspace, label_set: LabelSet) -> Case:
+    """A recording with one set of its labels. Of a long one, the minute with most to find."""
+    recording = workspace.recordings.one(label_set.recording_id)
+    labels = _without_free_text(workspace.labels.labels(label_set.id))
+    start_s = _richest_start(labels, recording.duration_s)
+    sound = stored_sound(workspace, recording).between(start_s, start_s + LONGEST_S)
+    check_sound(sound, name=f"The labelled part of {recording.name}")
+    answers = _within(labels, Span(sound.start_s, sound.end_s))
+    return Case(_encoded(sound), answers, recording.site, recording.simulated)
+
+
+def _encoded(sound: Signal) -> bytes:
+    """Written anew, which leaves the original file's tags behind."""
+    sound = resample(sound, min(sound.rate_hz, HIGHEST_RATE_HZ))
+    return wav_bytes(sound.with_values(0.9 * sound.values / np.abs(sound.values).max()))
+
+
+def _without_free_text(labels: Sequence[Label]) -> list[Label]:
+    """Notes, raters and names of the labeller's own making could all hold a person's name."""
+    return [
+        *(
+            Label(label.start_s, label.end_s, label.meaning)
+            for label in labels
+            if label.meaning in NAMES and not label.meaning.startswith(BREATH)
+        ),
+        *(
+            Label(breath.start_s, breath.end_s, _BREATHS[breath.crackles, breath.wheezes])
+            for breath in labelled_breaths(labels)
+        ),
+    ]
+
+
+def _richest_start(labels: Sequence[Label], duration_s: float) -> float:
+    findings = [*events(labels, CRACKLE), *events(labels, WHEEZE)] or labels
+    times_s = np.sort([label.start_s for label in findings] or [0.0])
+    held = np.searchsorted(times_s, times_s + LONGEST_S - 2 * _LEAD_S) - np.arange(len(times_s))
+    return max(0.0, min(float(times_s[held.argmax()]) - _LEAD_S, duration_s - LONGEST_S))
+
+
+def _within(labels: Iterable[Label], span: Span) -> tuple[Label, ...]:
+    """On the span's clock. A breath that is mostly cut off may have lost what it was named for."""
+    kept = []
+    for label in labels:
+        start_s, end_s = max(label.start_s, span.start_s), min(label.end_s, span.end_s)
+        least_s = 0.9 * label.duration_s if label.name.startswith(BREATH) else 0.0
+        if end_s - start_s >= least_s:
+            start_s, end_s = (round(time_s - span.start_s, 6) for time_s in (start_s, end_s))
+            kept.append(Label(start_s, end_s, label.name))
+    return tuple(sorted(kept, key=lambda label: label.start_s))

@@ -1,0 +1,61 @@
+"""For teachers: finished labels with their sounds, as one file for students."""
+
+from __future__ import annotations
+
+import streamlit as st
+
+from lungscope.labelling.truth import Truth, truths
+from lungscope.teaching.case_file import MOST_CASES, write_cases
+from lungscope.teaching.cases import LONGEST_S, labelled_case
+from lungscope.ui.navigation import LABEL
+from lungscope.ui.output import progress
+from lungscope.ui.shell import chosen_recording, link, visible_label_sets, visible_recordings
+from lungscope.ui.text import counted
+from lungscope.workspace import Workspace
+
+
+def show_export(store: Workspace) -> None:
+    st.markdown(
+        "Hand your own labelled recordings to students as one file, which they add under "
+        "**Practise**. It holds the sounds and the labels, and no names, codes, dates, notes or "
+        f"file names. Of a longer recording it holds the {LONGEST_S:g} s with most to find."
+    )
+    available = truths(store, visible_label_sets(store))
+    if not available:
+        st.info("No labels are finished yet. Label a recording and press Finish, or import labels.")
+        link(LABEL, "Open the editor", chosen_recording(store), icon=":material/edit:")
+        return
+    titles = [_title(truth) for truth in available]
+    truth = available[
+        st.selectbox("Answers", range(len(titles)), format_func=titles.__getitem__, width=420)
+    ]
+    names = {recording.id: recording.name for recording in visible_recordings(store)}
+    sets = {each.recording_id: each for each in truth.sets if each.recording_id in names}
+    chosen = st.multiselect(
+        "Recordings, in the order that students get them",
+        list(sets),
+        list(sets)[:MOST_CASES],
+        format_func=lambda n: f"{n} · {names[n]}",
+        max_selections=MOST_CASES,
+    )
+    st.caption("Listen before you share: speech in a recording can still identify a person.")
+    if st.button("Make the practice file", disabled=not chosen):
+        with progress("Reading the recordings…") as report:
+            cases = []
+            for recording_id in chosen:
+                cases.append(labelled_case(store, sets[recording_id]))
+                report(len(cases) / len(chosen))
+        st.download_button(
+            f"Download {counted(len(cases), 'case')}",
+            write_cases(cases),
+            "lungscope-practice.zip",
+            "application/zip",
+            on_click="ignore",
+            type="primary",
+            icon=":material/download:",
+        )
+
+
+def _title(truth: Truth) -> str:
+    how = ", by whole breaths" * truth.by_breath
+    return f"{truth.name} ({counted(len(truth.sets), 'recording')}{how})"

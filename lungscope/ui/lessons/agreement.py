@@ -1,0 +1,103 @@
+"""Reading a Bland-Altman plot."""
+
+from __future__ import annotations
+
+from functools import lru_cache
+
+import numpy as np
+import streamlit as st
+
+from analysis import Settings, bland_altman, regression
+from analysis.agreement.durations import paired_phases
+from analysis.agreement.paired import LEAST_PAIRS
+from analysis.signals import Span
+from analysis.simulate import flow
+from analysis.simulate.exercises import Exercise, breathing
+from lungscope.ui.figures.agreement import bland_altman_figure, regression_figure
+from lungscope.ui.lessons import lesson
+from lungscope.ui.lessons.material import analyzer_of, own_stretch, room_noise
+from lungscope.ui.output import show_figure
+from lungscope.ui.player import playable
+from lungscope.ui.text import counted
+from lungscope.workspace import Workspace
+
+_AROUND_S = 0.5
+
+
+def _show(store: Workspace) -> None:
+    own = own_stretch(store, length_s=20)
+    if own and not own.phases:
+        st.info(
+            "Agreement needs a reference, and this stretch has none. These pairs are simulated."
+        )
+        own = None
+    with lesson.controls():
+        sound = room_noise(own.sound if own else _breaths().sound)
+        fixed_ms = lesson.steps(
+            "Add a fixed error (ms)", range(-300, 301, 100), 0, "Added to every duration alike."
+        )
+        percent = lesson.steps(
+            "Add a growing error (%)", range(-30, 31, 10), 0, "Like a clock that runs fast or slow."
+        )
+    settings, phases = Settings(), own.phases if own else _breaths().labels
+    onsets_s = analyzer_of(sound).onsets(settings, own.site if own else "trachea").times_s
+    pairs = paired_phases(phases, onsets_s, tolerance_s=settings.onsets.tolerance_s)
+    if len(pairs) < LEAST_PAIRS:
+        st.info(
+            f"LungScope finds both ends of only {len(pairs)} of {counted(len(phases), 'phase')} "
+            f"in this sound, and the plot needs {LEAST_PAIRS}."
+        )
+        return
+    reference, heard = 1000 * np.array([[span.duration_s for span in pair] for pair in pairs]).T
+    estimate = heard * (1 + percent / 100) + fixed_ms
+    limits, fit = bland_altman(reference, estimate), regression(reference, estimate)
+    said = (
+        f"The bias is **{round(limits.bias):+d} ms**, and the limits of agreement run from "
+        f"**{round(limits.lower):+d} to {round(limits.upper):+d} ms**."
+    )
+    said += f" The correlation is **r = {fit.r:.3f}**." if fit else ""
+    if lost := len(phases) - len(pairs):
+        said += f" **{lost} of {len(phases)} phases are not found**, and no plot shows those."
+    st.markdown(said)
+    left, right = st.columns(2)
+    with left:
+        figure = bland_altman_figure(limits, unit="ms", difference="Sound − reference")
+        show_figure(figure, name="lesson")
+    with right:
+        titles = {"x_title": "Reference (ms)", "y_title": "Sound (ms)"}
+        show_figure(regression_figure(reference, estimate, fit, **titles), name="regression")
+    worst = int(np.abs(heard - reference).argmax())
+    st.markdown(
+        f"Hear the phase that LungScope times worst: it lasts {reference[worst]:.0f} ms, and by "
+        f"the sound {heard[worst]:.0f} ms."
+    )
+    phase = pairs[worst][0]
+    around = Span(phase.start_s - _AROUND_S, phase.end_s + _AROUND_S)
+    st.audio(playable(sound, around), alt="The phase timed worst")
+
+
+@lru_cache(maxsize=1)
+def _breaths() -> Exercise:
+    random = np.random.default_rng(4)
+    pattern = flow.breaths(random.uniform(0.5, 1.2, 14), random.uniform(12, 30, 14), seed=4)
+    return breathing(pattern, site="trachea")
+
+
+LESSON = lesson.Lesson(
+    key="agreement",
+    title="Reading a Bland-Altman plot",
+    goal="judge whether two methods agree, which their correlation cannot tell you.",
+    text=(
+        "Each dot is one breath phase, timed by a reference such as a spirometer, and by LungScope "
+        "from the sound. The first plot sets their difference against their mean. The solid line "
+        "is the bias, the average difference. About 95% of differences lie between the dashed "
+        "limits of agreement, 1.96 standard deviations (SD) to each side."
+    ),
+    task=(
+        "Add a fixed error, then a growing one, then noise. One lifts the cloud, one tilts it and "
+        "one widens it. Which of them does r notice? Whether the limits are narrow enough depends "
+        "on what the measurement is for."
+    ),
+    source=f"{lesson.REYES_2014}, which judges its respiratory rates by such plots.",
+    show=_show,
+)
