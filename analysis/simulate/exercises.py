@@ -76,11 +76,11 @@ def breathing(pattern: flow.Pattern, *, site: str, seed: int = 0) -> Exercise:
     return Exercise(breath_sound(pattern.flow, site=site, seed=seed), labels)
 
 
-def at_peak_flows(peaks_l_s: Sequence[float]) -> flow.Pattern:
+def at_peak_flows(peaks_l_s: Sequence[float], *, hold_s: float = 0.5) -> flow.Pattern:
     """Breaths alike but for their depth, each with the given peak inspiratory flow."""
     paces = [20.0] * len(peaks_l_s)
     of_one_litre = flow.breaths([1.0], paces[:1], variation=0).flow.values.max()
-    return flow.breaths(np.array(peaks_l_s) / of_one_litre, paces, variation=0)
+    return flow.breaths(np.array(peaks_l_s) / of_one_litre, paces, hold_s=hold_s, variation=0)
 
 
 def with_crackles(

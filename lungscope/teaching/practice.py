@@ -21,6 +21,7 @@ from lungscope.review import Review, review
 from lungscope.teaching.cases import Case, simulated_case
 from lungscope.workspace import Workspace
 from lungscope.workspace.labels import IMPORTED, RATER
+from lungscope.workspace.preferences import TOKEN
 from lungscope.workspace.tables import LabelSet, Recording
 
 LEARNER = "Learner"  # the author of every edit; the folder alone says whose they are
@@ -122,6 +123,7 @@ class Practice:
         for case in self.store.recordings.all():
             self.store.bin.put_recording(case.id)
         self.store.bin.empty()
+        self.store.preferences.set(TOKEN, None)  # edits waiting in a browser have lost their case
 
 
 def _attempt_name(number: int) -> str:

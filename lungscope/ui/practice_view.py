@@ -19,6 +19,7 @@ from lungscope.ui.output import open_tab, show_table
 from lungscope.ui.practice_result_view import show_result
 from lungscope.ui.shell import rater, reported
 from lungscope.ui.text import counted, plain, report_later
+from lungscope.ui.title_row import title_row
 from lungscope.ui.uploads import uploader
 from lungscope.workspace import Workspace
 from lungscope.workspace.tables import Recording
@@ -83,7 +84,7 @@ def _show_cases(practice: Practice, cases: list[Recording]) -> None:
             "Case", list(titles), next(waiting, 0), format_func=titles.__getitem__, width=360
         )
         case = next(case for case in cases if case.id == chosen)
-        st.button("Open", on_click=_open, args=(practice, case))
+        st.button("Open the case", on_click=_open, args=(practice, case))
         with st.popover("Clear my practice"):
             st.markdown("This removes your cases and attempts for good, and nothing else.")
             st.button("Remove for good", type="primary", on_click=_clear, args=(practice,))
@@ -115,10 +116,8 @@ def _row(case: Recording, attempt: Attempt) -> dict[str, object]:
 def _show_case(practice: Practice, case: Recording) -> None:
     attempts = practice.attempts(case) or [practice.attempt(case)]
     attempt = attempts[-1]
-    with st.container(horizontal=True, vertical_alignment="center"):
-        again = f" · attempt {attempt.number}" if attempt.number > 1 else ""
-        badge = " :violet-badge[Simulated]" * case.simulated
-        st.title(plain(case.name) + again + badge, anchor=False, width="stretch")
+    again = f" · attempt {attempt.number}" if attempt.number > 1 else ""
+    with title_row(plain(case.name) + again + " :violet-badge[Simulated]" * case.simulated):
         if attempt.judged is not None:
             _offer_more(practice, case)
         st.button("All cases", on_click=_close)

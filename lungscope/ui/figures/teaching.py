@@ -23,7 +23,7 @@ _COLOURS = {
     "onset": colours.ENTROPY,
 }
 _SYMBOLS = {"onset": "diamond", "coarse crackle": "square"}
-_ROW_PX, _PANEL_PX, _MARGINS_PX = 24, 130, 100
+_ROW_PX, _PANEL_PX, _MARGINS_PX = 24, 130, 120
 _RUMBLE_HZ = 75.0
 _SPECTRUM_HZ = (50, 2000)
 
@@ -72,6 +72,8 @@ def timeline_figure(
         xaxis=style.time_axis(shown.start_s, shown.end_s),
         barmode="overlay",
         showlegend=True,
+        # Below, because in a narrow window a long legend would run under the toolbar.
+        legend={"orientation": "h", "x": 0, "y": 0, "yref": "container", "yanchor": "bottom"},
         **layout,
     )
 

@@ -17,11 +17,23 @@ from lungscope.ui.lessons import (
 from lungscope.ui.navigation import PRACTICE
 from lungscope.ui.shell import link
 from lungscope.ui.stored import bound
+from lungscope.ui.title_row import title_row
 from lungscope.workspace import Workspace
 
 LESSONS = {
     module.LESSON.key: module.LESSON
     for module in (sites, spectrogram, crackle, imitators, entropy, tvar, blanket, agreement)
+}
+_WORDS = {
+    "Breath phase": "one inspiration or one expiration. Its start is its onset.",
+    "dB (decibel)": "a ratio of levels. 10 dB more is ten times the power, and 3 dB twice.",
+    "Detector": "the part of LungScope that marks possible crackles or wheezes. It can be wrong.",
+    "Full scale": "the loudest sound that a file can hold. Samples run from −1 to 1.",
+    "Hz (hertz)": "vibrations a second, heard as pitch.",
+    "Reference": "a separate measurement to judge the sound by, such as a spirometer's flow.",
+    "Sample": "one of the thousands of numbers a second that a recording consists of.",
+    "SD (standard deviation)": "the usual distance of values from their mean.",
+    "Truth": "what the simulator put into a sound, which is therefore known exactly.",
 }
 
 
@@ -31,25 +43,25 @@ def show_lesson(store: Workspace) -> None:
     keys, asked = list(LESSONS), st.query_params.get("lesson")
     lesson = LESSONS[asked if asked in LESSONS else keys[0]]
     _open(lesson.key)
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.title("Learn", anchor=False, width="content")
+    with title_row("Learn"):
         st.selectbox(
             "Lesson",
             keys,
             format_func=titles.__getitem__,
             label_visibility="collapsed",
-            width=400,
+            width=300,
             **bound("open lesson", lesson.key, _open),
         )
-    st.markdown(f"**Goal: {lesson.goal}** {lesson.text}")
+        if later := keys[keys.index(lesson.key) + 1 :]:
+            st.button("Next lesson", on_click=_open, args=(later[0],))
+        else:
+            link(PRACTICE, "Go on to practice", None, icon=":material/arrow_forward:")
+    st.markdown(f"**Goal: {lesson.goal}** {lesson.text}  \n**Try this:** {lesson.task}")
     with st.container(key=f"lesson-{lesson.key}"):
         lesson.show(store)
-    st.markdown(f"**Try this.** {lesson.task}")
     st.caption(f"Source: {lesson.source}")
-    if later := keys[keys.index(lesson.key) + 1 :]:
-        st.button(f"Next: {LESSONS[later[0]].title}", on_click=_open, args=(later[0],))
-    else:
-        link(PRACTICE, "Next: practise on a case", None, icon=":material/arrow_forward:")
+    with st.expander("Words used in the lessons"):
+        st.markdown("\n".join(f"- **{word}**: {meaning}" for word, meaning in _WORDS.items()))
 
 
 def _open(key: str) -> None:

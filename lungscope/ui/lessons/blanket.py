@@ -25,12 +25,13 @@ _SHORTEST_S = 0.1
 
 
 def _show(store: Workspace) -> None:
-    own = own_stretch(store, length_s=20)
+    with (row := lesson.controls()):
+        own = own_stretch(store, length_s=20)
     sound = own.sound if own else _breaths()
     analyzer, settings = analyzer_of(sound), Settings()
     heard = analyzer.onsets(settings, own.site if own else "trachea").segments
     phases = [span for span in heard if span.duration_s >= _SHORTEST_S] or [Span(0, sound.end_s)]
-    with lesson.controls():
+    with row:
         chosen = 0
         if len(phases) > 1:
             numbers, help = range(1, len(phases) + 1), "As found in the sound, in order of time."
@@ -60,10 +61,14 @@ def _show(store: Workspace) -> None:
     )
     middle_s = (phase.start_s + phase.end_s) / 2
     drawn = part.between(middle_s - _DRAWN_S / 2, middle_s + _DRAWN_S / 2)
-    show_figure(blanket_figure(drawn, settings.fractal), name="lesson")
     levels_db = decibels(np.array([each.values.var() for each in parts])).tolist()
-    show_figure(dimensions_figure(levels_db, dimensions, chosen), name="dimensions")
-    st.caption("Above: the blanket over 40 ms in the middle of this phase. Below: all the phases.")
+    left, right = lesson.side_by_side()
+    with left:
+        show_figure(blanket_figure(drawn, settings.fractal), name="lesson")
+        st.caption("The finished blanket, in the middle of this phase.")
+    with right:
+        show_figure(dimensions_figure(levels_db, dimensions, chosen), name="dimensions")
+        st.caption("The dimension of each phase against its loudness.")
 
 
 def _louder(sound: Signal, gain: float) -> Signal:

@@ -27,8 +27,8 @@ _PLACE = "crackle place"
 
 
 def _show(store: Workspace) -> None:
-    own = own_stretch(store, length_s=4)
     with lesson.controls():
+        own = own_stretch(store, length_s=4)
         idw_ms = lesson.steps(
             "Initial deflection (ms)",
             (0.3, 0.5, 0.7, 0.9, 1.2, 1.6, 2.0),
@@ -41,7 +41,7 @@ def _show(store: Workspace) -> None:
         gain = lesson.steps(
             "Loudness (× the breath)", _GAINS, 8, "Its peak, in SDs of the sound around it."
         )
-        with st.container(width="content"):
+        with st.container(width="content", gap="xsmall"):
             shown = st.toggle("Show where it is", value=True)
             st.button("Hide it elsewhere", on_click=_move)
     settings = Settings()
@@ -54,17 +54,16 @@ def _show(store: Workspace) -> None:
     found = analyzer_of(sound).crackles(settings).crackles
     st.markdown(f"You built a simulated **{kind}** crackle. {_outcome(truth, found, bool(own))}")
     loudest = lesson.peak_of(_hidden(breath, built, _GAINS[-1]))
-    alone, hidden = st.columns(2)
-    with alone:
-        st.caption("Alone, three times")
+    close, whole = lesson.side_by_side()
+    with close:
         lesson.play_at_level(_alone(idw_ms, two_cycle_ms), full_scale=1, name="The crackle alone")
-    with hidden:
-        st.caption("In the breath, which keeps its level")
+        show_figure(expanded_figure(measuring_sound(sound), built), name="time-expanded")
+        st.caption("Heard alone, and seen time-expanded in the breath with the widths you set.")
+    with whole:
         lesson.play_at_level(sound, full_scale=loudest, name="The crackle in the breath")
-    rows = {"Yours": truth, "Detector": as_marks(found)} if shown else {}
-    show_figure(timeline_figure(sound, rows), name="lesson")
-    show_figure(expanded_figure(measuring_sound(sound), built), name="time-expanded")
-    st.caption("Time-expanded: 35 ms around your crackle, with the widths that you set.")
+        rows = {"Yours": truth, "Detector": as_marks(found)} if shown else {}
+        show_figure(timeline_figure(sound, rows), name="lesson")
+        st.caption("Hidden in the breath, which is played at one level throughout.")
 
 
 def _outcome(truth: list[Label], found: tuple[Crackle, ...], in_own: bool) -> str:
@@ -75,8 +74,8 @@ def _outcome(truth: list[Label], found: tuple[Crackle, ...], in_own: bool) -> st
         said = "The detector **finds it**, but cannot measure it."
         if heard.idw_ms and heard.two_cycle_ms:
             said = (
-                f"The detector **finds it**, and through the breath sound measures "
-                f"{heard.idw_ms:.1f} and {heard.two_cycle_ms:.1f} ms: {heard.kind}"
+                f"The detector **finds it**. Through the breath sound it measures "
+                f"{heard.idw_ms:.1f} and {heard.two_cycle_ms:.1f} ms, so calls it {heard.kind}"
             )
             said += "." if mark.name == truth[0].name else ", **which is wrong**."
     if others := tally(judged).false:

@@ -19,8 +19,8 @@ from lungscope.workspace import Workspace
 
 
 def _show(store: Workspace) -> None:
-    own = own_stretch(store, length_s=20)
     with lesson.controls():
+        own = own_stretch(store, length_s=20)
         sound = room_noise(own.sound if own else _breaths().sound)
         settings = lesson.setting_steps(Settings(), "entropy.window_ms", (10, 50, 100, 200))
         settings = lesson.setting_steps(settings, "onsets.threshold", (0.02, 0.05, 0.3, 0.5, 0.8))
@@ -54,7 +54,7 @@ def _show(store: Workspace) -> None:
 
 def _windows(filtered: Signal, entropy: Signal, window_s: float) -> dict[str, Floats]:
     order, windows = np.argsort(entropy.values), {}
-    for name, share in (("Loud", 0.95), ("Quiet", 0.05)):
+    for name, share in (("Loud", 0.95), ("Faint", 0.35)):
         n = order[int(share * len(order))]
         time_s = entropy.time(n)
         samples = filtered.between(time_s - window_s / 2, time_s + window_s / 2).values
@@ -64,7 +64,7 @@ def _windows(filtered: Signal, entropy: Signal, window_s: float) -> dict[str, Fl
 
 @lru_cache(maxsize=1)
 def _breaths() -> Exercise:
-    return breathing(at_peak_flows([1.2, 1.5, 0.8, 0.4, 1.0]), site="trachea")
+    return breathing(at_peak_flows([1.2, 1.5, 0.8, 0.4, 1.0], hold_s=2.5), site="trachea")
 
 
 LESSON = lesson.Lesson(

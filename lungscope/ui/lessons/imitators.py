@@ -39,8 +39,8 @@ _CRACKLE_GAIN = 6
 
 
 def _show(store: Workspace) -> None:
-    own = own_stretch(store, length_s=12)
     with lesson.controls():
+        own = own_stretch(store, length_s=12)
         added = st.selectbox(
             "Add to the breaths", list(_CLUES), format_func=str.capitalize, width=240
         )
@@ -56,6 +56,8 @@ def _show(store: Workspace) -> None:
     said = (
         f"The detector {lesson.verdict(crackles, CRACKLE)}, and {lesson.verdict(wheezes, WHEEZE)}."
     )
+    if misnamed := sum(each.kind_agrees is False for each in judged):
+        said += f" It gets fine or coarse **wrong for {misnamed}**."
     if own:
         said = (
             f"The detector makes **{counted(len(_marks(base.sound, site)), 'mark')}** in your "

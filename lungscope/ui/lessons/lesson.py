@@ -31,7 +31,8 @@ OLVERA_MONTES = (
     "Olvera-Montes et al., “Detection of Respiratory Crackle Sounds via an Android "
     "Smartphone-based System”"
 )
-CONTROL_PX = 200
+CONTROL_PX = 185
+_FIGURE_PX = 510
 _PLAYED_HZ = 16000
 
 
@@ -50,7 +51,13 @@ class Lesson:
 
 def controls() -> DeltaGenerator:
     """A row that wraps in a narrow window."""
-    return st.container(horizontal=True, gap="medium")
+    return st.container(horizontal=True, gap=24)
+
+
+def side_by_side() -> tuple[DeltaGenerator, DeltaGenerator]:
+    """Two places for figures. Unlike columns, they stack before they get too narrow to read."""
+    row = st.container(horizontal=True)
+    return row.container(width=_FIGURE_PX), row.container(width=_FIGURE_PX)
 
 
 def steps(label: str, stops: Sequence[float], value: float, help: str) -> float:

@@ -10,7 +10,6 @@ import streamlit as st
 from analysis import Analysis, InputError, Signal
 from analysis.breathing.phases import Phase
 from analysis.pipeline import Analyzer
-from analysis.signals import check_sound
 from analysis.simulate.exercises import with_room_noise
 from lungscope.ui.lessons.lesson import CONTROL_PX
 from lungscope.ui.shell import chosen_recording, viewed, visible_recordings
@@ -20,7 +19,7 @@ from lungscope.workspace import Workspace
 SIMULATED = ":violet-badge[Simulated]"
 _USES_OWN = "lessons use the chosen recording"
 _NOISE_DB = (-99, -20, -10, -5, 0, 5, 10)
-_CHOICES = {False: "Simulated sound", True: "My recording"}
+_CHOICES = {False: SIMULATED, True: "My recording"}
 
 
 @dataclass(frozen=True)
@@ -35,26 +34,21 @@ class Stretch:
 
 
 def own_stretch(store: Workspace, *, length_s: float) -> Stretch | None:
-    """Offer the choice. None stands for simulated sound, which is then marked as such."""
-    row = st.container(horizontal=True, vertical_alignment="center", gap="medium")
+    """Offer the choice, as the first of the controls. None stands for simulated sound."""
     st.session_state["lesson material"] = st.session_state.get(_USES_OWN, False)
-    wanted = row.radio(
-        "Sound to work on",
+    wanted = st.radio(
+        "Sound",
         list(_CHOICES),
         format_func=_CHOICES.__getitem__,
-        horizontal=True,
-        label_visibility="collapsed",
         key="lesson material",
         on_change=_remember,
     )
-    why_not = ""
     if wanted:
-        try:
-            with row:
+        with st.container(width=CONTROL_PX, gap="xsmall"):
+            try:
                 return _chosen_stretch(store, length_s)
-        except InputError as error:
-            why_not = f" {plain(str(error))}"
-    row.markdown(SIMULATED + why_not)
+            except InputError as error:
+                st.caption(f"{plain(str(error))} Until then: {SIMULATED}")
     return None
 
 
@@ -88,7 +82,7 @@ def _remember() -> None:
 def _chosen_stretch(store: Workspace, length_s: float) -> Stretch:
     recording = chosen_recording(store)
     if recording is None:
-        raise InputError("No recording is open. Add one under Start, or choose one in the sidebar.")
+        raise InputError("No recording is open. Add one under Start.")
     if all(visible.id != recording.id for visible in visible_recordings(store)):
         raise InputError("Lessons show the detectors' marks, so finish your blind read first.")
     with st.spinner("Analysing…"):
@@ -96,9 +90,9 @@ def _chosen_stretch(store: Workspace, length_s: float) -> Stretch:
     start_s, latest_s = 0.0, float(int(found.sound.duration_s - length_s))
     if latest_s >= 1:
         label, key = f"{length_s:g} s, starting at (s)", f"lesson start {recording.id} {length_s}"
-        start_s = st.slider(label, 0.0, latest_s, step=1.0, format="%g", key=key, width=240)
+        start_s = st.slider(label, 0.0, latest_s, step=1.0, format="%g", key=key)
     stretch = _stretch(found, start_s, start_s + length_s)
-    st.markdown(plain(recording.name) + f" {SIMULATED}" * recording.simulated, width="content")
+    st.caption(plain(recording.name) + f" {SIMULATED}" * recording.simulated)
     return stretch
 
 
@@ -120,5 +114,6 @@ def _stretch(found: Analysis, start_s: float, end_s: float) -> Stretch:
 def _cut(sound: Signal, start_s: float, end_s: float) -> Signal:
     """A copy, so that what lessons remember of it does not keep a long recording in memory."""
     part = sound.between(start_s, end_s)
-    check_sound(part, name="This stretch")
+    if part.values.min() == part.values.max():
+        raise InputError("This stretch is silent. Choose another.")
     return Signal(part.values - part.values.mean(), part.rate_hz)

@@ -8,7 +8,7 @@ from functools import lru_cache
 import numpy as np
 import streamlit as st
 
-from analysis import Settings, Signal
+from analysis import Settings
 from analysis.breathing.phases import INSPIRATION
 from analysis.breathing.power_law import PowerLaw, power_laws
 from analysis.simulate.exercises import Exercise, at_peak_flows, breathing
@@ -24,11 +24,11 @@ _SITES = {"trachea": "Trachea", "chest": "Chest"}
 
 
 def _show(store: Workspace) -> None:
-    own = own_stretch(store, length_s=20)
     with lesson.controls():
+        own = own_stretch(store, length_s=20)
         site = st.radio("Listen at the", list(_SITES), format_func=_SITES.__getitem__)
         flow_l_s = lesson.steps(
-            "Second breath's flow (L/s)", _FLOWS, 2.0, "Its peak. The first breath peaks at 1 L/s."
+            "Second breath (L/s)", _FLOWS, 2.0, "Its peak flow. The first breath peaks at 1 L/s."
         )
     pair = _two_breaths(site, flow_l_s)
     filtered = analyzer_of(pair.sound).filtered(Settings())
@@ -49,9 +49,14 @@ def _show(store: Workspace) -> None:
         st.markdown("Your recording, at a level of its own:")
         lesson.play_at_level(own.sound, full_scale=lesson.peak_of(own.sound), name="My recording")
         sounds["My recording"] = own.sound
-    show_figure(spectra_figure(sounds), name="spectra")
-    st.caption("The spectrum: how strong each pitch is. Every 10 dB down is a tenth of the power.")
-    _show_power_law(site, own)
+    left, right = lesson.side_by_side()
+    with left:
+        show_figure(spectra_figure(sounds), name="spectra")
+        st.markdown(
+            "The spectrum shows how strong each pitch is. The chest passes on the low ones."
+        )
+    with right:
+        _show_power_law(site, own)
 
 
 def _show_power_law(site: str, own: Stretch | None) -> None:
@@ -67,8 +72,8 @@ def _show_power_law(site: str, own: Stretch | None) -> None:
     finding = f"In {whose}, the breaths are too few or too alike to fit an exponent."
     if fitted:
         finding = f"In {whose}, power rises as flow to the exponent {' and '.join(fitted)}."
-    st.markdown(f"{finding} {note}")
     show_figure(power_law_figure(laws, unit=unit).update_layout(height=300), name="power-law")
+    st.markdown(f"{finding} {note}")
 
 
 @lru_cache(maxsize=2 * len(_FLOWS))
@@ -79,7 +84,7 @@ def _two_breaths(site: str, flow_l_s: float) -> Exercise:
 @lru_cache(maxsize=2)
 def _simulated_laws(site: str) -> Sequence[PowerLaw]:
     pattern = at_peak_flows(_FLOWS[1:])
-    sound: Signal = breathing(pattern, site=site).sound
+    sound = breathing(pattern, site=site).sound
     return power_laws(analyzer_of(sound).filtered(Settings()), pattern.flow, pattern.phases, ())
 
 

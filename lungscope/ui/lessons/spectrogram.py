@@ -15,11 +15,16 @@ from lungscope.ui.lessons.material import own_stretch
 from lungscope.workspace import Workspace
 
 _HAMMING_WIDTH = 1.8  # a tone is drawn this many Hz wide, at 6 dB down, by a window of 1 s
+_CRACKLES = 6
+_CONTENT = (
+    f" This breath has {_CRACKLES} crackles going in, and a wheeze with its overtone going out. "
+    "The blobs at the bottom are heart sounds."
+)
 
 
 def _show(store: Workspace) -> None:
-    own = own_stretch(store, length_s=4)
     with lesson.controls():
+        own = own_stretch(store, length_s=4)
         window_ms = lesson.steps(
             "Window length (ms)", (4, 8, 16, 32, 64, 128, 256), 32, "The sound in each column."
         )
@@ -33,8 +38,7 @@ def _show(store: Workspace) -> None:
     window_ms = min(window_ms, 1000 * sound.duration_s)
     st.markdown(
         f"This window smears a click over **{window_ms:.0f} ms**, and a pure tone over about "
-        f"**{1000 * _HAMMING_WIDTH / window_ms:.0f} Hz**."
-        + ("" if own else " The breath has six crackles going in, and a wheeze going out.")
+        f"**{1000 * _HAMMING_WIDTH / window_ms:.0f} Hz**." + _CONTENT * (own is None)
     )
     lesson.see_and_hear(sound, {}, view=SpectrogramView(window_ms=window_ms, range_db=range_db))
 
@@ -44,7 +48,12 @@ def _breath() -> exercises.Exercise:
     random = np.random.default_rng(3)
     breath = exercises.breathing(exercises.at_peak_flows([1.2]), site="chest")
     breath = exercises.with_crackles(
-        breath, shape=FINE, portion="late", count=(6, 6), gain=(8, 12), random=random
+        breath,
+        shape=FINE,
+        portion="late",
+        count=(_CRACKLES, _CRACKLES),
+        gain=(8, 12),
+        random=random,
     )
     return exercises.with_wheezes(breath, hz=450, gain=0.7, random=random)
 

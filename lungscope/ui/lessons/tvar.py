@@ -24,8 +24,8 @@ from lungscope.workspace import Workspace
 
 
 def _show(store: Workspace) -> None:
-    own = own_stretch(store, length_s=3)
     with lesson.controls():
+        own = own_stretch(store, length_s=3)
         published = float(Settings.preset("published").tvar.threshold)
         settings = lesson.setting_steps(Settings(), "tvar.threshold", (published, 0.2, 0.4, 1, 2))
         settings = lesson.setting_steps(settings, "tvar.forgetting", (0.9, 0.95, 0.99, 0.999))
@@ -33,7 +33,7 @@ def _show(store: Workspace) -> None:
             exercise = exercises.Exercise(own.sound)
         else:
             help = "Their peak, in SDs of the sound around them."
-            exercise = _breath(lesson.steps("Crackles (× the breath)", (1, 2, 4, 8, 16), 8, help))
+            exercise = _breath(lesson.steps("Crackles (× the breath)", (2, 4, 8, 16, 32), 16, help))
     sound, analyzer = exercise.sound, analyzer_of(exercise.sound)
     truth_s = np.array([label.start_s for label in exercise.named("fine crackle")])
     marks, said = {} if own else {"Truth": truth_s}, {}
