@@ -18,6 +18,7 @@ HIT, MISSED, FALSE = "hit", "missed", "false"
 CRACKLE, WHEEZE = "crackle", "wheeze"
 TOLERANCE_S = 0.010  # a mark anywhere on a coarse crackle's large swings counts
 LEAST_OVERLAP = 1 / 3  # of the time that either of two wheezes covers
+_NEAR_S = 0.05
 
 
 @dataclass(frozen=True)
@@ -76,6 +77,13 @@ def judge(answers: Sequence[Label], marks: Sequence[Label]) -> tuple[Judged, ...
 def tally(judged: Iterable[Judged], finding: str | None = None) -> Tally:
     outcomes = [each.outcome for each in judged if finding in (None, each.finding)]
     return Tally(*map(outcomes.count, (HIT, MISSED, FALSE)))
+
+
+def near_miss_s(false: Judged, among: Iterable[Judged]) -> float | None:
+    """How far a false crackle mark is from a missed crackle that it was probably meant for."""
+    missed = (x for x in among if (x.finding, x.outcome) == (CRACKLE, MISSED))
+    away_s = min((abs(x.start_s - false.start_s) for x in missed), default=np.inf)
+    return away_s if false.finding == CRACKLE and away_s <= _NEAR_S else None
 
 
 def events(labels: Iterable[Label], finding: str) -> list[Label]:

@@ -10,7 +10,7 @@ import numpy as np
 from analysis.breathing.phases import EXPIRATION, INSPIRATION
 from analysis.errors import InputError
 from analysis.labels import Label
-from analysis.signals import Floats, Signal, Span, band_pass
+from analysis.signals import Floats, Signal, Span, band_pass, resample
 from analysis.simulate import adventitious, flow
 from analysis.simulate.crackles import FINE, Shape, insert_crackles, scatter
 from analysis.simulate.sound import add_at, breath_sound, coloured_noise
@@ -20,6 +20,7 @@ CLEARLY_COARSE = Shape("coarse", 1.6, 13.5)  # the published one lasts 9 ms, whi
 _BAND_HZ = (100.0, 1000.0)
 _ROOM = ((50, 0), (300, -3), (1000, -12), (4000, -30))
 _IMITATED_S = 0.7
+_IMITATED_HZ = 8000  # a voice cannot be made at the lowest rates that recordings have
 
 Random = np.random.Generator
 _IMITATORS: dict[str, Callable[[float, Random], Floats]] = {
@@ -125,7 +126,8 @@ def with_imitators(
     slot_s, layers = base.sound.duration_s / max(1, len(names)), []
     for n, name in enumerate(names):
         start_s = n * slot_s + random.uniform(0.1, 0.9) * max(0.0, slot_s - _IMITATED_S)
-        layers.append((start_s, name, gain * _IMITATORS[name](base.sound.rate_hz, random)))
+        made = Signal(_IMITATORS[name](_IMITATED_HZ, random), _IMITATED_HZ)
+        layers.append((start_s, name, gain * resample(made, base.sound.rate_hz).values))
     return _layered(base, layers)
 
 

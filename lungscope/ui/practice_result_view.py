@@ -24,6 +24,7 @@ from lungscope.workspace.tables import Recording
 
 _TITLES = {HIT: "Hit", MISSED: "Missed", FALSE: "False mark"}
 _HEARD_AROUND_S = 0.25
+_BESIDE_S = marking.TOLERANCE_S
 _PHASES = (INSPIRATION, EXPIRATION)
 
 
@@ -103,11 +104,11 @@ def _choose(
             st.selectbox(
                 "Hear each, mistakes first",
                 range(len(ordered)),
-                format_func=lambda n: f"{n + 1}. {_describe(ordered[n], others)}",
+                format_func=lambda n: f"{n + 1}. {_describe(ordered[n], judged, others)}",
                 key=key,
                 on_change=st.session_state.__setitem__,
                 args=(f"{key} asked", True),
-                width=420,
+                width=460,
             )
         ]
         st.button("Hear the next", on_click=step)
@@ -126,15 +127,20 @@ def _as_label(judged: Judged) -> Label:
     return Label(judged.start_s, judged.end_s, name)
 
 
-def _describe(judged: Judged, others: Sequence[Label]) -> str:
-    said = f"{_TITLES[judged.outcome]}: {_as_label(judged).name} at {judged.start_s:.2f} s"
+def _describe(judged: Judged, among: Sequence[Judged], others: Sequence[Label]) -> str:
+    title = _TITLES[judged.outcome]
+    if judged.by_breath:
+        return f"{title}: {judged.finding}s in the breath from {judged.start_s:.2f} s"
+    said = f"{title}: {_as_label(judged).name} at {judged.start_s:.2f} s"
     if judged.kind_agrees is False and judged.mark:
         return f"{said}, which you called {CRACKLE_KINDS[judged.mark.meaning]}"
+    if judged.outcome != FALSE:
+        return said
+    if (away_s := marking.near_miss_s(judged, among)) is not None:
+        return f"{said}, {1000 * away_s:.0f} ms from a missed one"
     middle_s = (judged.start_s + judged.end_s) / 2
-    for other in others if judged.outcome == FALSE else ():
-        if other.start_s - marking.TOLERANCE_S <= middle_s <= other.end_s + marking.TOLERANCE_S:
-            return f"{said} (it is: {other.name})"
-    return said
+    heard = (x.name for x in others if x.start_s - _BESIDE_S <= middle_s <= x.end_s + _BESIDE_S)
+    return f"{said} (heard there: {name})" if (name := next(heard, None)) else said
 
 
 def _rules(case: Recording, by_breath: bool) -> str:

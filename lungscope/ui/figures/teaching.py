@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from analysis.breathing.phases import UNKNOWN
 from analysis.labels import CRACKLE_KINDS, Label
 from analysis.signals import Floats, Signal, Span, high_pass
 from analysis.spectra import spectrum
@@ -16,9 +15,10 @@ from lungscope import colours
 from lungscope.ui.figures import style
 from lungscope.ui.figures.phonopneumogram import SpectrogramView, _spectrogram, entropy_range
 
+_CRACKLING = "breath with crackles"  # drawn thin and on top, since it may wheeze as well
 _COLOURS = {
     **colours.PHASE_COLOURS,
-    **dict.fromkeys((*CRACKLE_KINDS, "breath with crackles"), colours.CRACKLE),
+    **dict.fromkeys((*CRACKLE_KINDS, _CRACKLING), colours.CRACKLE),
     **dict.fromkeys(("wheeze", "breath with wheezes"), colours.WHEEZE),
     "onset": colours.ENTROPY,
 }
@@ -90,16 +90,19 @@ def _label_traces(rows: Sequence[Sequence[Label]]) -> list[dict[str, Any]]:
         for label in labels:
             grouped.setdefault((not label.duration_s, label.name), []).append((row, label))
     traces = []
-    for (are_points, name), members in sorted(grouped.items(), key=lambda group: group[0][0]):
-        places, labels = zip(*members, strict=True)
+    for are_points, name in sorted(grouped, key=lambda key: (key[0], key[1] == _CRACKLING)):
+        places, labels = zip(*grouped[are_points, name], strict=True)
         colour = _COLOURS.get(name, colours.FLAW)
-        title = style.phase_title(name) if name == UNKNOWN else name.capitalize()
+        title = style.phase_title(name)
         if are_points:
             times_s, symbol = [x.start_s for x in labels], _SYMBOLS.get(name, "triangle-down")
             look: dict[str, Any] = {"symbol": symbol, "size": 9, "hovertemplate": "%{x:.3f} s"}
             traces.append(style.dots(times_s, places, colour, title, **look))
-        else:
-            traces.append(style.span_bars(labels, places, colour, title))
+            continue
+        bars = style.span_bars(labels, places, colour, title)
+        if name not in _COLOURS:  # these share one colour, so the legend cannot tell them apart
+            bars |= {"text": name, "textangle": 0, "showlegend": False}
+        traces.append(bars | {"width": 0.4} if name == _CRACKLING else bars)
     return traces
 
 

@@ -77,8 +77,8 @@ LESSON = lesson.Lesson(
         "taken as an onset: the start of a breath phase."
     ),
     task=(
-        "Raise the room noise until an onset is lost. Which breath goes first? Then lower the "
-        "threshold to get it back, and see what that costs."
+        "Raise the room noise until an onset is lost. Which breath goes first? Does a lower "
+        "threshold bring it back, and at what cost?"
     ),
     source=f"{lesson.REYES_2014}. Its onsets lay 52 ± 51 ms from a spirometer's.",
     show=_show,
