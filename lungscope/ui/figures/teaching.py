@@ -23,6 +23,8 @@ _COLOURS = {
     "onset": colours.ENTROPY,
 }
 _SYMBOLS = {"onset": "diamond", "coarse crackle": "square"}
+# Above a narrow figure, a long legend would run under the toolbar.
+_LEGEND_BELOW = {"orientation": "h", "x": 0, "y": 0, "yref": "container", "yanchor": "bottom"}
 _ROW_PX, _PANEL_PX, _MARGINS_PX = 24, 130, 120
 _RUMBLE_HZ = 75.0
 _SPECTRUM_HZ = (50, 2000)
@@ -72,8 +74,7 @@ def timeline_figure(
         xaxis=style.time_axis(shown.start_s, shown.end_s),
         barmode="overlay",
         showlegend=True,
-        # Below, because in a narrow window a long legend would run under the toolbar.
-        legend={"orientation": "h", "x": 0, "y": 0, "yref": "container", "yanchor": "bottom"},
+        legend=_LEGEND_BELOW,
         **layout,
     )
 
@@ -134,7 +135,8 @@ def spectra_figure(sounds: Mapping[str, Signal]) -> go.Figure:
         traces,
         height=300,
         xaxis=style.axis("Frequency (Hz)", range=[0, _SPECTRUM_HZ[1]]),
-        yaxis=style.axis("Level (dB under the strongest)", range=[-70, 3]),
+        yaxis=style.axis("Level (dB, 0 is the top)", range=[-70, 3]),
+        legend=_LEGEND_BELOW,
     )
 
 

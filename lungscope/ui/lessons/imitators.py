@@ -8,7 +8,7 @@ import numpy as np
 import streamlit as st
 
 from analysis import Label, Signal
-from analysis.agreement.marking import CRACKLE, WHEEZE, as_marks, judge, tally
+from analysis.agreement.marking import CRACKLE, WHEEZE, as_marks, events, judge, tally
 from analysis.breathing.phases import EXPIRATION, INSPIRATION
 from analysis.simulate import exercises, flow
 from analysis.simulate.crackles import FINE
@@ -69,6 +69,8 @@ def _show(store: Workspace) -> None:
             said += f", and finds **{score.hits} of {score.to_find}**." if score.to_find else "."
         elif added != _NOTHING:
             said += " No breath phase of known direction is heard in it, so nothing was added."
+    if site == "trachea" and events(marks, WHEEZE):
+        said += " On the trachea it often takes normal breath sound for a wheeze."
     st.markdown(f"{_CLUES[added]} {said}")
     rows = {"Phases": base.labels, "Added": truth, "Detector": marks}
     lesson.see_and_hear(exercise.sound, rows, view=SpectrogramView(window_ms=25))

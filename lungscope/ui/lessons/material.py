@@ -90,7 +90,9 @@ def _chosen_stretch(store: Workspace, length_s: float) -> Stretch:
     start_s, latest_s = 0.0, float(int(found.sound.duration_s - length_s))
     if latest_s >= 1:
         label, key = f"{length_s:g} s, starting at (s)", f"lesson start {recording.id} {length_s}"
-        start_s = st.slider(label, 0.0, latest_s, step=1.0, format="%g", key=key)
+        breathing_s = found.best_phases[0].start_s // 1 if found.best_phases else 0.0
+        first_s = min(max(0.0, float(breathing_s)), latest_s)  # past an opening breath-hold
+        start_s = st.slider(label, 0.0, latest_s, first_s, step=1.0, format="%g", key=key)
     stretch = _stretch(found, start_s, start_s + length_s)
     st.caption(plain(recording.name) + f" {SIMULATED}" * recording.simulated)
     return stretch

@@ -41,7 +41,9 @@ def _show(store: Workspace) -> None:
     )
     loudest = max(lesson.peak_of(_two_breaths(each, _FLOWS[-1]).sound) for each in _SITES)
     lesson.play_at_level(pair.sound, full_scale=loudest, name="Two breaths")
-    show_figure(timeline_figure(pair.sound, {"Truth": pair.labels}, peak=loudest), name="lesson")
+    show_figure(
+        timeline_figure(pair.sound, {"Simulated": pair.labels}, peak=loudest), name="lesson"
+    )
     sounds = {
         f"{name}, simulated": _two_breaths(key, flow_l_s).sound for key, name in _SITES.items()
     }
