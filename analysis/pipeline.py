@@ -35,10 +35,15 @@ from analysis.wheezes import Wheeze, mark_wheezes, wheeze_track
 
 T = TypeVar("T")
 _IMPLAUSIBLE_MARKS_PER_S = 40
+_LONGEST_MEASURED_PHASE_S = 60
 _TRACHEAL_WHEEZES = (
     "The wheeze detector was fitted on chest sound. "
     "It often marks the normal resonance of the trachea."
 )
+_WHEEZE_DOUBTS = {
+    "trachea": _TRACHEAL_WHEEZES,
+    None: f"Where this was recorded is not stated. {_TRACHEAL_WHEEZES}",
+}
 
 
 class Analyzer:
@@ -46,7 +51,7 @@ class Analyzer:
 
     def __init__(self, sound: Signal) -> None:
         check_sound(sound)
-        self.sound = replace(sound, start_s=0.0)
+        self.sound = sound.shifted(-sound.start_s)
         self._last: dict[str, tuple[Hashable, Any]] = {}
         self._lock = threading.RLock()
 
@@ -95,6 +100,11 @@ class Analyzer:
             best = self._measured("paced", paced, settings)
         if labelled:
             best = self._measured("best", overlaid(best, labelled), settings)
+        crackles, candidates = self._step(
+            "placed",
+            (detection, best),
+            lambda: (placed(detection.crackles, best), placed(detection.candidates, best)),
+        )
         return Analysis(
             settings=given,
             site=site,
@@ -106,8 +116,8 @@ class Analyzer:
             phases=phases,
             best_phases=best,
             rate=rate,
-            crackles=placed(detection.crackles, best),
-            crackle_candidates=placed(detection.candidates, best),
+            crackles=crackles,
+            crackle_candidates=candidates,
             wheezes=wheezes,
             flaws=flaws,
             reference=comparison,
@@ -115,7 +125,7 @@ class Analyzer:
             warnings=(
                 *quality_warnings(flaws, self.sound),
                 *self._warnings(settings, rate, detection),
-                *[_TRACHEAL_WHEEZES] * bool(site == "trachea" and wheezes),
+                *([_WHEEZE_DOUBTS[site]] if wheezes and site != "chest" else []),
                 *(reference.warnings if reference else ()),
                 *(doubt.message for doubt in doubts),
             ),
@@ -197,7 +207,11 @@ class Analyzer:
 
     def wheezes(self, settings: Settings, site: str | None) -> tuple[Wheeze, ...]:
         track = self._step("wheeze track", None, lambda: wheeze_track(self.sound))
-        return mark_wheezes(track, settings=settings.wheezes, site=site)
+        return self._step(
+            "wheezes",
+            (settings.wheezes, site),
+            lambda: mark_wheezes(track, settings=settings.wheezes, site=site),
+        )
 
     def _compare(
         self, reference: Reference, offset_s: float | None, site: str | None, settings: Settings
@@ -242,6 +256,8 @@ class Analyzer:
         filtered = self.filtered(settings)
 
         def with_dimension(phase: Phase) -> Phase:
+            if phase.duration_s > _LONGEST_MEASURED_PHASE_S:
+                return phase
             samples = filtered.between(phase.start_s, phase.end_s).values
             dimension = blanket_dimension(samples, settings=settings.fractal)
             return replace(phase, fractal_dimension=dimension)

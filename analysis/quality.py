@@ -8,9 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
-from analysis.blocks import in_blocks
+from analysis.blocks import by_frame, in_blocks
 from analysis.crackles.measure import LEAST_RATE_FOR_CYCLES_HZ, LEAST_RATE_FOR_IDW_HZ
-from analysis.signals import Floats, Mask, Signal, Span, band_pass, resample, spans_where
+from analysis.signals import Mask, Signal, Span, band_pass, resample, spans_where
 
 CLIPPING, SILENCE, HANDLING = "clipping", "silence", "handling noise"
 _FRAME_S = 0.02
@@ -34,11 +34,9 @@ class Flaw(Span):
 
 def find_flaws(sound: Signal) -> tuple[Flaw, ...]:
     size = max(1, round(_FRAME_S * sound.rate_hz))
-    frames = _framed(sound.values, size)
-    clock = Signal(frames[:, 0], sound.rate_hz / size)
-    spread = frames.std(axis=1)
-    silent = spread <= 10 ** (_SILENT_DB / 20) * np.percentile(spread, 75)
-    clipped = np.asarray(_framed(_clipped(sound.values), size).any(axis=1))
+    clock = _spread(sound, size)
+    silent = clock.values <= 10 ** (_SILENT_DB / 20) * np.percentile(clock.values, 75)
+    clipped = _clipped(sound, size)
     found = {
         CLIPPING: spans_where(_bridged(clipped), clock=clock),
         SILENCE: spans_where(silent, clock=clock, min_s=_LEAST_SILENCE_S),
@@ -67,22 +65,28 @@ def quality_warnings(flaws: Sequence[Flaw], sound: Signal) -> list[str]:
     return warnings
 
 
-def _framed(values: Floats | Mask, size: int) -> Floats:
-    return np.asarray(np.pad(values, (0, -len(values) % size), mode="edge").reshape(-1, size))
+def _spread(sound: Signal, size: int) -> Signal:
+    return Signal(by_frame(sound, size, lambda frames: frames.std(axis=1)), sound.rate_hz / size)
 
 
-def _clipped(samples: Floats) -> Mask:
-    """Flat tops at the recording's extremes, which need not be full scale.
+def _clipped(sound: Signal, size: int) -> Mask:
+    """The frames with flat tops at the recording's extremes, which need not be full scale.
 
     An unclipped recording reaches each extreme once. A clipped one stays there, or keeps returning.
     """
-    clipped = np.zeros(len(samples), dtype=bool)
-    middle = np.median(samples[:: max(1, len(samples) // 10000)])
-    for extreme in (samples.max(), samples.min()):
-        at_extreme = np.abs(samples - extreme) <= 2e-4 * abs(extreme - middle)
-        flat = (at_extreme[2:] & at_extreme[1:-1] & at_extreme[:-2]).any()
-        if extreme != middle and at_extreme.sum() >= 8 and (flat or abs(extreme) > 0.98):
-            clipped |= at_extreme
+    clipped = np.zeros(-(-len(sound) // size), dtype=bool)
+    step = max(1, len(sound) // 10000)
+    middle = np.median(np.concatenate([chunk[::step].copy() for chunk in sound.chunks(step)]))
+    for extreme in (value for value in sound.extremes() if value != middle):
+        near = 2e-4 * abs(extreme - middle)
+        frames, count, flat = [], 0, False
+        for chunk in sound.chunks(size):
+            at = chunk >= extreme - near if extreme > middle else chunk <= extreme + near
+            count += int(np.count_nonzero(at))
+            flat |= bool((at[2:] & at[1:-1] & at[:-2]).any())
+            frames.append(np.logical_or.reduceat(at, np.arange(0, len(at), size)))
+        if count >= 8 and (flat or abs(extreme) > 0.98):
+            clipped |= np.concatenate(frames)
     return clipped
 
 
@@ -90,8 +94,7 @@ def _handling(sound: Signal) -> tuple[Span, ...]:
     audible = in_blocks(
         sound, lambda part: band_pass(resample(part, min(sound.rate_hz, 4000)), 100, 1800, order=2)
     )
-    size = round(_FRAME_S * audible.rate_hz)
-    level = Signal(_framed(audible.values, size).std(axis=1), audible.rate_hz / size)
+    level = _spread(audible, round(_FRAME_S * audible.rate_hz))
     # The level that breathing keeps up for a third of a second or more, at its louder moments.
     sustained = ndimage.median_filter(level.values, 31)
     loud = level.values > 10 ** (_HANDLING_DB / 20) * np.percentile(sustained, 90)

@@ -6,7 +6,7 @@ Times are seconds. A sound's samples run from -1 to 1 at full scale.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -22,6 +22,7 @@ Mask = NDArray[np.bool_]
 MIN_SOUND_S = 0.2
 MIN_SOUND_RATE_HZ = 1000
 _SILENT_RANGE = 1e-7  # under one step of 24-bit audio
+_CHUNK = 2**20
 _NYQUIST_MARGIN = 0.96
 
 
@@ -64,8 +65,20 @@ class Signal:
         return float(self.start_s + index / self.rate_hz)
 
     def between(self, start_s: float, end_s: float) -> Signal:
-        first = self.index(start_s)
-        return Signal(self.values[first : self.index(end_s)], self.rate_hz, self.time(first))
+        return self.part(self.index(start_s), self.index(end_s))
+
+    def part(self, first: int, last: int) -> Signal:
+        return Signal(self.values[first:last], self.rate_hz, self.time(first))
+
+    def chunks(self, multiple: int = 1) -> Iterator[Floats]:
+        """The values, a few megabytes at a time. All but the last hold a multiple of `multiple`."""
+        size = multiple * max(1, _CHUNK // multiple)
+        return (self.part(first, first + size).values for first in range(0, len(self), size))
+
+    def extremes(self) -> tuple[float, float]:
+        """The lowest and the highest value; NaN if any is."""
+        lows, highs = np.array([(chunk.min(), chunk.max()) for chunk in self.chunks()]).T
+        return float(lows.min()), float(highs.max())
 
     def at(self, times_s: Floats) -> Floats:
         """Values by linear interpolation; NaN outside the signal."""
@@ -74,7 +87,7 @@ class Signal:
         return np.interp(times_s, self.times_s, self.values, left=np.nan, right=np.nan)
 
     def with_values(self, values: Floats) -> Signal:
-        return replace(self, values=values)
+        return Signal(values, self.rate_hz, self.start_s)
 
     def shifted(self, by_s: float) -> Signal:
         return replace(self, start_s=self.start_s + by_s)
@@ -109,9 +122,10 @@ def check_sound(sound: Signal, *, name: str = "The recording") -> None:
             f"{name} is sampled at {sound.rate_hz:g} Hz. "
             f"Breath sounds need at least {MIN_SOUND_RATE_HZ} Hz."
         )
-    if not np.isfinite(sound.values).all():
+    low, high = sound.extremes()
+    if not math.isfinite(high - low):
         raise InputError(f"{name} is damaged: some of its samples are not numbers.")
-    if np.ptp(sound.values) < _SILENT_RANGE:
+    if high - low < _SILENT_RANGE:
         raise InputError(f"{name} is silent. Check the microphone and record again.")
 
 

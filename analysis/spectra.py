@@ -17,7 +17,7 @@ from analysis.signals import Floats, Signal, resample
 
 _FLOOR = 1e-20
 _MEL_BANDS = 64
-_FRAMES_AT_ONCE = 4096
+_FRAMES_AT_ONCE, _SAMPLES_AT_ONCE = 4096, 2**23
 _SPECTRUM_WINDOW_S = 0.05
 
 
@@ -61,6 +61,20 @@ def spectrogram(
     sound: Signal, *, window_ms: float, top_hz: float, mel: bool = False, columns: int = 1200
 ) -> Spectrogram:
     """A Hamming spectrogram of at most `columns` columns, each the maximum of the frames in it."""
+    if len(sound) > _SAMPLES_AT_ONCE and columns > 1:
+        half = len(sound) * (columns // 2) // columns
+        early, late = (
+            spectrogram(part, window_ms=window_ms, top_hz=top_hz, mel=mel, columns=count)
+            for part, count in (
+                (sound.part(0, half), columns // 2),
+                (sound.part(half, len(sound)), columns - columns // 2),
+            )
+        )
+        return Spectrogram(
+            np.hstack([early.times_s, late.times_s]),
+            early.frequencies_hz,
+            np.hstack([early.levels_db, late.levels_db]),
+        )
     sound = resample(sound, min(sound.rate_hz, 2.2 * top_hz))
     window = min(max(8, round(window_ms / 1000 * sound.rate_hz)), len(sound))
     size = max(512 if mel else 256, window)

@@ -31,7 +31,7 @@ class Arrival:
 
     @property
     def stored_as(self) -> Source:
-        return Source(self.file.name.rpartition("/")[2], self.file.content)
+        return Source(self.file.name.rpartition("/")[2], self.file.data)
 
 
 @dataclass

@@ -6,15 +6,14 @@ are numbered, days count from each person's first, and sounds are encoded afresh
 
 from __future__ import annotations
 
-import io
 import zipfile
 from collections.abc import Sequence
 from typing import BinaryIO
 
 import pandas as pd
-import soundfile
 
 from analysis import Label, write_labels
+from analysis.io.audio import wav_bytes
 from analysis.io.settings_file import settings_toml
 from analysis.labels import BREATH, CRACKLE_KINDS, SPAN_NAMES, labelled_breaths
 from lungscope.files import csv_bytes
@@ -41,15 +40,8 @@ def export_study(workspace: Workspace, recordings: Sequence[Recording], target: 
             archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)  # with no date
 
         for number, recording in enumerate(recordings, 1):
-            found, stem, wav = review(workspace, recording).found, f"R{number:04}", io.BytesIO()
-            soundfile.write(
-                wav,
-                found.sound.values.clip(-1, 1),
-                round(found.sound.rate_hz),
-                format="WAV",
-                subtype="PCM_24",
-            )
-            put(f"{stem}.wav", wav.getvalue())
+            found, stem = review(workspace, recording).found, f"R{number:04}"
+            put(f"{stem}.wav", wav_bytes(found.sound, exact=True))
             put(f"settings/{stem}.toml", settings_toml(found.settings).encode())
             if found.reference:
                 flow, unit = (

@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-import io
 from collections.abc import Mapping
 from contextlib import suppress
 from datetime import datetime
 from typing import Any
 
 import numpy as np
-import soundfile
 
-from analysis import InputError
+from analysis import InputError, Signal
+from analysis.io.audio import wav_bytes
 from analysis.io.source import Source
 from lungscope.chest_map import site_of
 from lungscope.workspace import Workspace
@@ -38,18 +37,17 @@ def guide(
 
 def store_take(workspace: Workspace, samples: bytes, facts: Mapping[str, Any]) -> Recording:
     """`samples` are 16-bit, and `facts` what the browser noted. A take is stored only once."""
-    wav, pcm, rate_hz = io.BytesIO(), np.frombuffer(samples, "<i2"), round(facts["rate_hz"])
-    soundfile.write(wav, pcm, rate_hz, format="WAV", subtype="PCM_16")
+    sound = Signal(np.frombuffer(samples, "<i2") / 2**15, round(facts["rate_hz"]))
     made = datetime.fromtimestamp(facts["at"] / 1000)
     stem = f"{facts['location']} {made:%Y-%m-%d %H.%M.%S}"
     recording = workspace.recordings.add(
-        Source(f"{stem}.wav", wav.getvalue()), site=site_of(facts["location"])
+        Source(f"{stem}.wav", wav_bytes(sound)), site=site_of(facts["location"])
     )
     ends_s = np.cumsum([0, *(step[0] for step in facts["steps"])]).round(3).tolist()
     paced = [
         [start_s, end_s, step[1]]
         for start_s, end_s, step in zip(ends_s, ends_s[1:], facts["steps"], strict=False)
-        if step[1] != HOLD and end_s <= len(pcm) / rate_hz + 0.01
+        if step[1] != HOLD and end_s <= sound.duration_s + 0.01
     ]
     described = {key: facts[key] for key in ("person", "location", "device")}
     workspace.recordings.describe(

@@ -1,6 +1,7 @@
 import pytest
 from hypothesis import settings
 
+from analysis import blocks, signals, spectra, spool
 from lungscope.places import WORKSPACE_VARIABLE
 from lungscope.workspace import Workspace
 
@@ -20,3 +21,22 @@ def store(workspace_folder):
     workspace = Workspace(workspace_folder)
     yield workspace
     workspace.close()
+
+
+@pytest.fixture
+def cramped(monkeypatch):
+    """Once called, three minutes count as long: in blocks, on disk, and never to be read whole."""
+    read = spool.SpooledSignal.values.fget
+
+    def in_stretches(signal):
+        assert signal.duration_s < 130, "a long sound was read whole"
+        return read(signal)
+
+    def cramp():
+        monkeypatch.setattr(blocks, "BLOCK_S", 64.0)
+        monkeypatch.setattr(spool, "HELD_SAMPLES", 500_000)
+        monkeypatch.setattr(signals, "_CHUNK", 200_000)
+        monkeypatch.setattr(spectra, "_SAMPLES_AT_ONCE", 500_000)
+        monkeypatch.setattr(spool.SpooledSignal, "values", property(in_stretches))
+
+    return cramp

@@ -14,6 +14,7 @@ import pandas as pd
 from scipy import ndimage, stats
 from scipy import signal as sps
 
+from analysis.blocks import FILTER_MARGIN_S, blocks, core_of
 from analysis.breathing.phases import EXPIRATION, INSPIRATION, Phase
 from analysis.signals import Floats, Mask, Signal, band_pass, high_pass, highest_usable_hz, resample
 from analysis.spectra import decibels
@@ -41,6 +42,19 @@ def band_name(band_hz: tuple[int, int]) -> str:
 
 def band_tracks(sound: Signal, *, without_heart: bool) -> BandTracks:
     """Heart sounds are cut from the tracks under 300 Hz and bridged. The sound is not changed."""
+    parts = []
+    for part, core in blocks(sound, margin_s=FILTER_MARGIN_S):
+        found = _block_tracks(part, without_heart=without_heart)
+        on_grid = Signal(found.heart.astype(float), _RATE_HZ / _HOP, part.start_s)
+        parts.append((found, core_of(on_grid, core)))
+    tracks = {
+        key: first.with_values(np.hstack([found.tracks[key].values[kept] for found, kept in parts]))
+        for key, first in parts[0][0].tracks.items()
+    }
+    return BandTracks(tracks, np.hstack([found.heart[kept] for found, kept in parts]))
+
+
+def _block_tracks(sound: Signal, *, without_heart: bool) -> BandTracks:
     working = resample(sound, _RATE_HZ)
     clean = high_pass(working, BANDS_HZ[0][0])
     hz, times_s, power = sps.spectrogram(
@@ -67,7 +81,8 @@ def phase_means(found: BandTracks, flow_l_s: Signal, phases: Sequence[Phase]) ->
     for (feature, band), track in found.tracks.items():
         for phase in phases:
             part = track.between(phase.start_s, phase.end_s)
-            flow = np.nan_to_num(np.abs(flow_l_s.at(part.times_s)))
+            around = flow_l_s.between(phase.start_s - 1, phase.end_s + 1)
+            flow = np.nan_to_num(np.abs(around.at(part.times_s)))
             top = flow >= _TOP_FLOW * flow.max(initial=0)
             reached = [
                 name

@@ -13,6 +13,7 @@ import numpy as np
 from analysis.settings.breathing import EntropySettings
 from analysis.signals import Floats, Signal
 
+_WINDOWS_AT_ONCE = 4096
 _POINTS_PER_WIDTH = 2  # the integrand is smooth enough for two points per kernel width
 _REACH = 6 * _POINTS_PER_WIDTH  # a Gaussian is 1e-8 of its peak six widths away
 
@@ -22,8 +23,12 @@ def shannon_entropy(sound: Signal, *, settings: EntropySettings) -> Signal:
     window = min(int(settings.window_ms / 1000 * sound.rate_hz), len(sound))
     hop = max(1, round(window * (1 - settings.overlap)))
     level_width = 2.0 / 2**settings.grid_bits
-    values = _entropy(sound.values, window, hop, settings.bandwidth, level_width)
-    return Signal(values, sound.rate_hz / hop, sound.time((window - 1) / 2))
+    step = hop * _WINDOWS_AT_ONCE
+    parts = (
+        sound.part(n, n + step - hop + window) for n in range(0, len(sound) - window + 1, step)
+    )
+    values = [_entropy(part.values, window, hop, settings.bandwidth, level_width) for part in parts]
+    return Signal(np.concatenate(values), sound.rate_hz / hop, sound.time((window - 1) / 2))
 
 
 @numba.njit(cache=True, nogil=True)

@@ -46,11 +46,9 @@ def find_onsets(entropy: Signal, *, settings: OnsetSettings) -> Onsets:
     times_s: list[float] = []
     segments: list[Span] = []
     for stretch in spans_where(~covered(pauses, clock=level), clock=level, min_s=_SHORTEST_PHASE_S):
-        inner = [
-            float(dip)
-            for dip in dips_s
-            if stretch.start_s + _SHORTEST_PHASE_S <= dip <= stretch.end_s - _SHORTEST_PHASE_S
-        ]
+        first = np.searchsorted(dips_s, stretch.start_s + _SHORTEST_PHASE_S)
+        last = np.searchsorted(dips_s, stretch.end_s - _SHORTEST_PHASE_S, "right")
+        inner = dips_s[first:last].tolist()
         follows_pause = stretch.start_s > level.start_s
         times_s += [stretch.start_s] * follows_pause + inner
         segments += [Span(*ends) for ends in pairwise([stretch.start_s, *inner, stretch.end_s])]

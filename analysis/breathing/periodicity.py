@@ -11,7 +11,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft, ndimage
 
-from analysis.blocks import blocks, core_of
+from analysis.blocks import FILTER_MARGIN_S, blocks, core_of
 from analysis.signals import Floats, Signal, resample
 
 LEVEL_RATE_HZ = 25.0
@@ -36,7 +36,7 @@ class Periodicity:
 def band_levels(sound: Signal) -> Floats:
     """The logarithm of each band's steady power, one row a band, at LEVEL_RATE_HZ from time 0."""
     parts = []
-    for part, core in blocks(sound):
+    for part, core in blocks(sound, margin_s=FILTER_MARGIN_S):
         levels = _block_levels(part)
         parts.append(levels[:, core_of(Signal(levels[0], LEVEL_RATE_HZ, part.start_s), core)])
     return np.hstack(parts)

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import stats
 
+from analysis.blocks import by_frame
 from analysis.breathing.phases import EXPIRATION, INSPIRATION, Phase
 from analysis.signals import Floats, Signal, Span
 
@@ -38,9 +39,8 @@ def background_power(sound: Signal, pauses: Sequence[Span]) -> float:
         ):
             return float(part.values.var())
     size = min(len(sound), round(0.1 * sound.rate_hz))
-    return float(
-        np.percentile(sound.values[: len(sound) // size * size].reshape(-1, size).var(axis=1), 5)
-    )
+    variances = by_frame(sound, size, lambda rows: rows.var(axis=1))[: len(sound) // size]
+    return float(np.percentile(variances, 5))
 
 
 def power_laws(

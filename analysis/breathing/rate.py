@@ -22,7 +22,7 @@ _MOST_PAUSE_IN_WINDOW = 0.25
 LEAST_BREATHS = 2
 _BREATHS_IN_WINDOW = 2.4
 _UNDER_AN_OCTAVE = 1.4  # to each side; any wider, and one harmonic is taken for the other
-_PICTURE_COLUMNS = 600
+_PICTURE_COLUMNS, _FRAMES_AT_ONCE = 600, 2048
 
 
 @dataclass(frozen=True)
@@ -84,10 +84,13 @@ def rate_near(
     window = round(window_s * slow.rate_hz)
     if len(slow) < window:
         return Rate(bpm, window_s=window_s)
-    frames = sps.detrend(sliding_window_view(slow.values, window), axis=1)
-    bins = max(settings.bins, window)
-    power = np.abs(fft.fft(frames * np.hamming(window), bins)) ** 2
-    track = Signal(np.full(len(power), np.nan), slow.rate_hz, slow.time((window - 1) / 2))
+    frames, bins = sliding_window_view(slow.values, window), max(settings.bins, window)
+
+    def power_of(rows: slice) -> Floats:
+        tapered = sps.detrend(frames[rows], axis=1) * np.hamming(window)
+        return np.asarray(np.abs(fft.fft(tapered, bins)) ** 2)
+
+    track = Signal(np.full(len(frames), np.nan), slow.rate_hz, slow.time((window - 1) / 2))
     bpm_per_step = 60 * slow.rate_hz / bins / min(harmonics)
     stretch = (
         ((track.times_s - expected.start_s) * expected.rate_hz)
@@ -99,20 +102,21 @@ def rate_near(
     )
     for n in np.flatnonzero(np.isfinite(expected.values)):
         low, high = expected.values[n] * reach ** np.array([-1.0, 1.0]) / bpm_per_step
-        steps, rows = np.arange(max(1, int(low)), int(high) + 2), power[stretch == n]
-        summed = np.sum([rows[:, steps * h // min(harmonics) % bins] for h in harmonics], axis=0)
-        track.values[stretch == n] = (
-            steps[0] + _ridge(summed, interpolate=settings.interpolate)
-        ) * bpm_per_step
+        steps = np.arange(max(1, int(low)), int(high) + 2)
+        begin, end = np.searchsorted(stretch, [n, n + 1])
+        for first in range(begin, end, _FRAMES_AT_ONCE):
+            rows = slice(first, min(first + _FRAMES_AT_ONCE, end))
+            power = power_of(rows)
+            summed = np.sum([power[:, steps * h // min(harmonics) % bins] for h in harmonics], 0)
+            ridge = _ridge(summed, interpolate=settings.interpolate)
+            track.values[rows] = (steps[0] + ridge) * bpm_per_step
     paused = sliding_window_view(covered(pauses, clock=slow), window).mean(axis=1)
     track.values[paused > _MOST_PAUSE_IN_WINDOW] = np.nan
     if np.isnan(track.values).all():
         return Rate(bpm, window_s=window_s)
-    columns = slice(None, None, -(-len(power) // _PICTURE_COLUMNS))
-    hz = fft.fftfreq(bins, 1 / slow.rate_hz)[: bins // 2]
-    picture = Spectrogram(
-        track.times_s[columns], hz, decibels(power[columns, : bins // 2].T / power.max())
-    )
+    columns = slice(None, None, -(-len(frames) // _PICTURE_COLUMNS))
+    hz, power = fft.fftfreq(bins, 1 / slow.rate_hz)[: bins // 2], power_of(columns)[:, : bins // 2]
+    picture = Spectrogram(track.times_s[columns], hz, decibels(power.T / power.max()))
     return Rate(float(np.nanmedian(track.values)), track, window_s=window_s, picture=picture)
 
 

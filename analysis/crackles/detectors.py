@@ -31,7 +31,7 @@ class Detector:
         """`filtered` says that the TVAR band-pass has already been applied."""
         rows = []
         for part, core in blocks(sound):
-            found = self.score_block(replace(part, start_s=0.0), settings, filtered)
+            found = self.score_block(part.shifted(-part.start_s), settings, filtered)
             times_s = found.times_s + part.start_s
             rows.append(
                 np.array([times_s, found.scores])[

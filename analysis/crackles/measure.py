@@ -10,7 +10,7 @@ import numba
 import numpy as np
 from scipy import fft
 
-from analysis.blocks import blocks
+from analysis.blocks import FILTER_MARGIN_S, blocks
 from analysis.crackles.marks import Crackle
 from analysis.signals import Floats, Signal, high_pass, resample
 
@@ -34,7 +34,7 @@ def measure(
 ) -> tuple[Crackle, ...]:
     """`sound` is as recorded, and `times_s` are in order."""
     crackles: list[Crackle] = []
-    for part, core in blocks(sound):
+    for part, core in blocks(sound, margin_s=FILTER_MARGIN_S):
         inside = slice(*np.searchsorted(times_s, [core.start_s, core.end_s]))
         if len(times_s[inside]):
             crackles += _measured(

@@ -41,7 +41,7 @@ def opened_zip(file: Source, *, most_mb: int = MAX_UNPACKED_MB) -> zipfile.ZipFi
 
 def is_archive(file: Source) -> bool:
     """Workbooks are ZIP files too, but not archives."""
-    is_zip = file.content.startswith((b"PK\x03\x04", b"PK\x05\x06"))
+    is_zip = file.head.startswith((b"PK\x03\x04", b"PK\x05\x06"))
     return is_zip and not _WORKBOOK_ENTRIES.intersection(opened_zip(file).namelist())
 
 

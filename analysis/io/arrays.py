@@ -43,7 +43,7 @@ def read_npy(file: Source) -> tuple[Block, ...]:
 def read_mat(file: Source) -> tuple[Block, ...]:
     from scipy.io import loadmat
 
-    if file.content.startswith(b"MATLAB 7.3"):
+    if file.head.startswith(b"MATLAB 7.3"):
         raise InputError(f"{file.name} is in MATLAB's HDF5 format. Save it with the option -v7.")
     try:
         with warnings.catch_warnings(action="ignore"):

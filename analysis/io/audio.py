@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 import io
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import IO
 
 import numpy as np
 import soundfile
 
 from analysis.errors import InputError
-from analysis.io.decoding import Frames, decode_audio
+from analysis.io.decoding import decode_audio
 from analysis.io.source import SourceLike, load
-from analysis.signals import Signal, check_sound
+from analysis.signals import Floats, Signal, check_sound
+from analysis.spool import gathered
 
 _JUDGED_SAMPLES = 2_000_000  # spread over the file, these tell whether channels would cancel
 
@@ -29,38 +32,49 @@ def read_audio(source: SourceLike, *, channel: int | None = None) -> Audio:
     """Read a sound at its own rate and level. `channel` counts from 1; None mixes them."""
     file = load(source)
     decoded = decode_audio(file)
-    channels = decoded.frames.shape[1]
+    channels = len(decoded.channels)
     if channel is not None and not 1 <= channel <= channels:
         raise InputError(f"{file.name} has channels 1 to {channels}; got channel {channel}.")
-    samples, notes = (
-        one_channel(decoded.frames) if channel is None else (decoded.frames[:, channel - 1], [])
+    sound, notes = one_channel(
+        decoded.channels if channel is None else [decoded.channels[channel - 1]]
     )
-    sound = Signal(samples.astype(np.float64), decoded.rate_hz)
     check_sound(sound, name=file.name)
     return Audio(sound, channels, (*notes, *decoded.warnings))
 
 
 def wav_bytes(sound: Signal, *, exact: bool = False) -> bytes:
-    """The sound as 16-bit WAV at its own level; if `exact`, as floats where 16 bits lose any."""
     buffer = io.BytesIO()
-    samples = np.clip(sound.values, -1, 1)
-    subtype = "PCM_16"
-    if exact and not np.array_equal(np.round(samples * 2**15), sound.values * 2**15):
-        samples, subtype = sound.values, "FLOAT"
-    soundfile.write(buffer, samples, round(sound.rate_hz), format="WAV", subtype=subtype)
+    write_wav(sound, buffer, exact=exact)
     return buffer.getvalue()
 
 
-def one_channel(frames: Frames) -> tuple[Frames, list[str]]:
+def write_wav(sound: Signal, target: IO[bytes], *, exact: bool) -> None:
+    """16 bits at the sound's own level; if `exact`, floats where 16 bits would lose anything."""
+    floats = exact and any(
+        not np.array_equal(np.round(chunk.clip(-1, 1) * 2**15), chunk * 2**15)
+        for chunk in sound.chunks()
+    )
+    subtype, format = "FLOAT" if floats else "PCM_16", "RF64" if len(sound) >= 10**9 else "WAV"
+    with soundfile.SoundFile(target, "w", round(sound.rate_hz), 1, subtype, format=format) as wav:
+        for chunk in sound.chunks():
+            wav.write(chunk if floats else chunk.clip(-1, 1))
+
+
+def one_channel(channels: Sequence[Signal]) -> tuple[Signal, list[str]]:
     """The mix, or the loudest channel if mixing would cancel them, with a note of which."""
-    channels = frames.shape[1]
-    if not len(frames) or (frames == frames[:, :1]).all():
-        return frames[:, 0], []
-    judged = frames[:: max(1, len(frames) // _JUDGED_SAMPLES)].astype(np.float64)
-    spread = judged.std(axis=0)
-    if judged.mean(axis=1).std() < 0.5 * spread.mean() / np.sqrt(channels / 2):
+
+    def chunks(multiple: int = 1) -> Iterator[Floats]:
+        return map(np.array, zip(*(each.chunks(multiple) for each in channels), strict=True))
+
+    count, first = len(channels), channels[0]
+    if count == 1 or all((chunk == chunk[0]).all() for chunk in chunks()):
+        return first, []
+    step = max(1, len(first) // _JUDGED_SAMPLES)
+    judged = np.hstack([chunk[:, ::step].copy() for chunk in chunks(step)])
+    spread = judged.std(axis=1)
+    if judged.mean(axis=0).std() < 0.5 * spread.mean() / np.sqrt(count / 2):
         loudest = int(spread.argmax())
-        note = f"Mixing the {channels} channels would cancel them; channel {loudest + 1} is used."
-        return frames[:, loudest], [note]
-    mixed = frames @ np.full(channels, 1 / channels, dtype=np.float32)
-    return mixed, [f"The file's {channels} channels are mixed into one."]
+        note = f"Mixing the {count} channels would cancel them; channel {loudest + 1} is used."
+        return channels[loudest], [note]
+    mixed = gathered((chunk.mean(axis=0).astype(np.float32) for chunk in chunks()), first.rate_hz)
+    return mixed, [f"The file's {count} channels are mixed into one."]

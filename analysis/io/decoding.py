@@ -9,19 +9,18 @@ from dataclasses import dataclass
 
 import numpy as np
 import soundfile
-import soxr
 from numpy.typing import NDArray
 
 from analysis.errors import InputError
 from analysis.io.media import open_media
 from analysis.io.source import Source
+from analysis.signals import Signal
+from analysis.spool import Spool
 
 MAX_DURATION_S = 12 * 3600
 MAX_CHANNELS = 32
 MAX_RATE_HZ = 768_000
-REDUCED_RATE_HZ = 8000
-_KEPT_WHOLE = 250_000_000  # samples over all channels; a longer sound is reduced as it is read
-_MAX_SAMPLES = 700_000_000  # twelve hours of reduced stereo
+_MAX_SAMPLES = 5_000_000_000  # over all channels: twelve hours of stereo at 48 kHz
 _SIGNATURES = (
     b"RIFF",
     b"RIFX",
@@ -40,8 +39,7 @@ Frames = NDArray[np.float32]  # one row a sample, one column a channel
 
 @dataclass(frozen=True, eq=False)
 class Decoded:
-    frames: Frames
-    rate_hz: int
+    channels: tuple[Signal, ...]
     warnings: tuple[str, ...]
 
 
@@ -54,28 +52,23 @@ class _Collector:
         if channels > MAX_CHANNELS:
             raise InputError(f"{name} has {channels} channels; the limit is {MAX_CHANNELS}.")
         self.name, self.rate_hz, self.count = name, rate_hz, 0
-        self.blocks = [np.empty((0, channels), dtype=np.float32)]
-        self.reducer = None
-        if promised_s * rate_hz * channels > _KEPT_WHOLE and rate_hz > REDUCED_RATE_HZ:
-            self.reducer = soxr.ResampleStream(rate_hz, REDUCED_RATE_HZ, channels)
-            self.rate_hz = REDUCED_RATE_HZ
-        self.most_s = min(MAX_DURATION_S, _MAX_SAMPLES / channels / self.rate_hz)
+        self.spools = [Spool(among=channels) for _ in range(channels)]
+        self.most_s = min(MAX_DURATION_S, _MAX_SAMPLES / channels / rate_hz)
         self._check(promised_s)
 
-    def add(self, block: Frames, *, last: bool = False) -> None:
+    def add(self, block: Frames) -> None:
         if not np.isfinite(block).all():
             raise InputError(f"{self.name} is damaged: some of its samples are not numbers.")
-        self.blocks.append(self.reducer.resample_chunk(block, last) if self.reducer else block)
-        self.count += len(self.blocks[-1])
+        for spool, samples in zip(self.spools, block.T, strict=True):
+            spool.add(samples)
+        self.count += len(block)
         self._check(self.count / self.rate_hz)
 
     def finish(self, *, cut_off: bool) -> Decoded:
-        self.add(self.blocks[0], last=True)
-        notes = [
-            f"The file is cut off or damaged; {self.count / self.rate_hz:.1f} s were read."
-        ] * cut_off
-        notes += [f"So long a recording is read at {REDUCED_RATE_HZ} Hz."] * bool(self.reducer)
-        return Decoded(np.concatenate(self.blocks), self.rate_hz, tuple(notes))
+        note = f"The file is cut off or damaged; {self.count / self.rate_hz:.1f} s were read."
+        return Decoded(
+            tuple(spool.signal(self.rate_hz) for spool in self.spools), (note,) * cut_off
+        )
 
     def _check(self, duration_s: float) -> None:
         if duration_s > self.most_s:
@@ -93,26 +86,26 @@ def decode_audio(file: Source) -> Decoded:
     empty = None
     for decoder in (_with_sndfile, _with_ffmpeg, _as_odd_wav):
         decoded = decoder(file)
-        if decoded and len(decoded.frames):
+        if decoded and len(decoded.channels[0]):
             return decoded
         empty = empty or decoded
     if empty and not empty.warnings:
         return empty
-    if looks_like_audio(file.content):
+    if looks_like_audio(file.head):
         raise InputError(f"{file.name} is damaged or cut off: no sound can be decoded from it.")
     raise InputError(f"{file.name} is not an audio file. Use WAV, FLAC, MP3, OGG or M4A.")
 
 
 def _with_sndfile(file: Source) -> Decoded | None:
     try:
-        with soundfile.SoundFile(io.BytesIO(file.content)) as opened:
+        with file.open() as stream, soundfile.SoundFile(stream) as opened:
             if opened.format == "MP3":  # libsndfile trusts a length that MP3 files only estimate
                 return None
             promised_s = opened.frames / opened.samplerate if opened.frames < 2**62 else 0
             collector = _Collector(file.name, opened.samplerate, opened.channels, promised_s)
             while len(block := opened.read(_BLOCK, dtype="float32", always_2d=True)):
                 collector.add(block)
-            return collector.finish(cut_off=_is_cut(file.content, opened.format))
+            return collector.finish(cut_off=_is_cut(file, opened.format))
     except soundfile.SoundFileError:
         return None
 
@@ -167,12 +160,17 @@ def _as_odd_wav(file: Source) -> Decoded | None:
     return collector.finish(cut_off=False)
 
 
-def _is_cut(content: bytes, format: str) -> bool:
+def _is_cut(file: Source, format: str) -> bool:
     """Whether a header promises more bytes than follow. Streamed files promise none or all."""
+    content = file.tail if format == "OGG" else file.head
     if format == "OGG":  # a whole stream's last page says that it is the last
         flags = content[content.rfind(b"OggS") + 5 :][:1]
         return not (flags and flags[0] & 4)
     if content[:4] not in (b"RIFF", b"RIFX", b"FORM"):
         return False
     (promised,) = struct.unpack("<I" if content[:4] == b"RIFF" else ">I", content[4:8])
-    return bool(len(content) + 64 < promised < 0x7FFF0000)
+    return bool(file.size + 64 < promised and not _is_placeholder(promised))
+
+
+def _is_placeholder(size: int) -> bool:
+    return size >= 0xFFFF0000 or 0x7FFF0000 <= size <= 0x80010000

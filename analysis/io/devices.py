@@ -32,7 +32,7 @@ def read_edf(file: Source) -> tuple[Block, ...]:
 
     try:
         with warnings.catch_warnings(action="ignore"):
-            read = edfio.read_bdf if file.content[0] == 0xFF else edfio.read_edf
+            read = edfio.read_bdf if file.head[0] == 0xFF else edfio.read_edf
             study: Any = read(file.content, header_encoding="latin-1")
             continuous, names = study.is_continuous, distinct([s.label for s in study.signals])
             channels = tuple(

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from analysis.blocks import outline
 from analysis.errors import InputError
 from analysis.io.archive import is_archive, unpack
 from analysis.io.audio import one_channel
@@ -57,11 +58,11 @@ class Inspection:
 def kind_of(file: Source) -> str:
     """By content. Only for text that no reader takes does the name choose whose error is shown."""
     load(file)
-    if looks_like_audio(file.content) or is_video(file):
+    if looks_like_audio(file.head) or is_video(file):
         return VIDEO if is_video(file) else AUDIO
     if is_archive(file):
         return ARCHIVE
-    if binary_reader(file.content):
+    if binary_reader(file.head):
         return REFERENCE
     with suppress(InputError):
         if holds_labels(file):
@@ -104,18 +105,18 @@ def inspect(source: SourceLike) -> Inspection:
 
 def _audio(file: Source) -> Inspection:
     decoded = decode_audio(file)
-    samples, warnings = one_channel(decoded.frames)
+    sound, warnings = one_channel(decoded.channels)
     try:
-        check_sound(Signal(samples.astype(np.float64), decoded.rate_hz), name=file.name)
+        check_sound(sound, name=file.name)
     except InputError as error:
         warnings.append(str(error))
     channels = tuple(
-        ChannelView(f"Channel {n}", "full scale", "sound", decoded.rate_hz, len(c), 1, _outline(c))
-        for n, c in enumerate(decoded.frames.T, 1)
+        ChannelView(
+            f"Channel {n}", "full scale", "sound", c.rate_hz, len(c), 1, outline(c, _DRAWN).values
+        )
+        for n, c in enumerate(decoded.channels, 1)
     )
-    return Inspection(
-        AUDIO, len(samples) / decoded.rate_hz, channels, (*warnings, *decoded.warnings)
-    )
+    return Inspection(AUDIO, sound.duration_s, channels, (*warnings, *decoded.warnings))
 
 
 def _views(block: Block, number: int) -> list[ChannelView]:
@@ -131,18 +132,7 @@ def _views(block: Block, number: int) -> list[ChannelView]:
             c.rate_hz or shared_hz,
             len(c.values),
             number,
-            _outline(c.values),
+            outline(Signal(c.values, 1), _DRAWN).values,
         )
         for c in block.channels
     ]
-
-
-def _outline(values: np.ndarray) -> Floats:
-    if len(values) <= 2 * _DRAWN:
-        return values.astype(np.float64)
-    starts = np.linspace(0, len(values), _DRAWN, endpoint=False).astype(int)
-    return (
-        np.column_stack([np.fmin.reduceat(values, starts), np.fmax.reduceat(values, starts)])
-        .ravel()
-        .astype(np.float64)
-    )

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-import io
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from analysis.io.source import Source
@@ -14,10 +15,13 @@ if TYPE_CHECKING:
 _CONTAINERS = "mov,mp4,m4a,3gp,aac,mp3,ogg,flac,wav,w64,aiff,caf,matroska,webm,amr,amrnb,amrwb,asf"
 
 
-def open_media(file: Source) -> InputContainer:
+@contextmanager
+def open_media(file: Source) -> Iterator[InputContainer]:
     import av  # slow to import, and most files do not need it
 
     options = {"format_whitelist": _CONTAINERS, "protocol_whitelist": "none"}
-    return av.open(
-        io.BytesIO(file.content), "r", container_options=options, metadata_errors="ignore"
-    )
+    with (
+        file.open() as stream,
+        av.open(stream, "r", container_options=options, metadata_errors="ignore") as container,
+    ):
+        yield container

@@ -8,6 +8,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from analysis.blocks import by_frame
 from analysis.errors import InputError
 from analysis.io import arrays, devices
 from analysis.io.channels import Block, Channel
@@ -33,8 +34,8 @@ def binary_reader(content: bytes) -> Callable[[Source], tuple[Block, ...]] | Non
 
 
 def read_blocks(file: Source) -> tuple[Block, ...]:
-    read = binary_reader(file.content) or (
-        _audio_channels if looks_like_audio(file.content) else _text_blocks
+    read = binary_reader(file.head) or (
+        _audio_channels if looks_like_audio(file.head) else _text_blocks
     )
     blocks = tuple(
         part for block in read(file) if block.channels for part in _split_at_restarts(block)
@@ -62,17 +63,15 @@ def _text_blocks(file: Source) -> tuple[Block, ...]:
 
 def _audio_channels(file: Source) -> tuple[Block, ...]:
     """A flow or belt signal recorded into a sound file's channel, averaged down to a slow rate."""
-    decoded = decode_audio(file)
-    step = max(1, decoded.rate_hz // _SLOW_RATE_HZ)
-    whole = decoded.frames[: len(decoded.frames) // step * step]
-    slow = whole.reshape(-1, step, whole.shape[1]).mean(axis=1, dtype=np.float64)
+    sounds = decode_audio(file).channels
+    step = max(1, int(sounds[0].rate_hz // _SLOW_RATE_HZ))
+    if (count := len(sounds[0]) // step) == 0:
+        return ()
+    slow = (by_frame(sound, step, lambda rows: rows.mean(axis=1))[:count] for sound in sounds)
+    rate_hz = sounds[0].rate_hz / step
     return (
         Block(
-            tuple(
-                Channel(f"Channel {n}", "raw", c, decoded.rate_hz / step)
-                for n, c in enumerate(slow.T, 1)
-            ),
-            None,
+            tuple(Channel(f"Channel {n}", "raw", c, rate_hz) for n, c in enumerate(slow, 1)), None
         ),
     )
 

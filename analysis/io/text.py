@@ -23,7 +23,8 @@ def decode(file: Source) -> str:
     Text that is not Unicode is read as Windows-1252. Digits and separators are the same in all
     Windows code pages, so a wrong guess can garble a name but never a value.
     """
-    text = file.content.decode(_encoding(file.content), errors="replace")
+    content = file.content
+    text = content.decode(_encoding(content), errors="replace")
     text = text.replace("\ufeff", "").rstrip("\x00\x1a")
     if _CONTROL.search(text):
         raise InputError(f"{file.name} is not a text file. Export it as CSV or text.")

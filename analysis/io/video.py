@@ -24,8 +24,8 @@ _PIXELS_IN_CELL, _STILL_PIXELS = 4, 480
 
 def is_video(file: Source) -> bool:
     if (
-        file.content[4:8] not in (b"ftyp", b"moov", b"mdat", b"wide")
-        and file.content[:4] != b"\x1aE\xdf\xa3"
+        file.head[4:8] not in (b"ftyp", b"moov", b"mdat", b"wide")
+        and file.head[:4] != b"\x1aE\xdf\xa3"
     ):
         return False
     import av

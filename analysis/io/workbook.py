@@ -15,8 +15,8 @@ _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 
 def is_workbook(file: Source) -> bool:
-    return file.content.startswith(_OLD_EXCEL) or (
-        file.content.startswith(b"PK\x03\x04") and not is_archive(file)
+    return file.head.startswith(_OLD_EXCEL) or (
+        file.head.startswith(b"PK\x03\x04") and not is_archive(file)
     )
 
 
@@ -26,7 +26,7 @@ def texts_of(file: Source) -> list[str]:
         return [decode(file)]
     from python_calamine import CalamineWorkbook
 
-    if not file.content.startswith(_OLD_EXCEL):
+    if not file.head.startswith(_OLD_EXCEL):
         opened_zip(file, most_mb=MAX_FILE_MB)
     try:
         book = CalamineWorkbook.from_filelike(io.BytesIO(file.content))

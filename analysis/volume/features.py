@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
+from analysis.blocks import by_frame, in_blocks
 from analysis.breathing.entropy import shannon_entropy
 from analysis.fractal import blanket_dimension
 from analysis.settings.breathing import EntropySettings, FractalSettings
@@ -33,10 +34,13 @@ class Tracks:
 
 
 def tracks_of(sound: Signal, pauses: Sequence[Span]) -> Tracks:
-    working, rate_hz = resample(sound, _RATE_HZ), min(sound.rate_hz, _RATE_HZ)
-    filtered = band_pass(working, *usable_band(*_PUBLISHED_BAND_HZ, rate_hz=rate_hz))
-    breath = band_pass(working, *usable_band(*_FLOW_BAND_HZ, rate_hz=rate_hz)).values
-    frames = (breath[: len(breath) // _FRAME * _FRAME].reshape(-1, _FRAME) ** 2).mean(axis=1)
+    def within(band_hz: tuple[int, int]) -> Signal:
+        usable = usable_band(*band_hz, rate_hz=min(sound.rate_hz, _RATE_HZ))
+        return in_blocks(working, lambda part: band_pass(part, *usable))
+
+    working = in_blocks(sound, lambda part: resample(part, _RATE_HZ))
+    filtered, breath = within(_PUBLISHED_BAND_HZ), within(_FLOW_BAND_HZ)
+    frames = by_frame(breath, _FRAME, lambda rows: (rows**2).mean(axis=1))[: len(breath) // _FRAME]
     frames = np.minimum(frames, _CLICK * ndimage.median_filter(frames, 2 * _SMOOTH_FRAMES + 1))
     smooth = ndimage.uniform_filter1d(frames, _SMOOTH_FRAMES).clip(min=0)
     power = Signal(smooth, _RATE_HZ / _FRAME, _FRAME / 2 / _RATE_HZ)

@@ -8,6 +8,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from matplotlib.figure import Figure
 
+from analysis.blocks import outline
 from analysis.crackles.marks import Crackle
 from analysis.crackles.measure import measuring_sound
 from analysis.signals import Signal
@@ -56,21 +57,14 @@ def phonopneumogram_picture(examined: Examined) -> bytes:
                 spans, (0, 1), facecolor=colour, edgecolor="white", label=name.capitalize()
             )
     bars.axis("off")
-    samples = found.filtered.values
-    starts = np.linspace(0, len(samples), min(_COLUMNS, len(samples)), endpoint=False).astype(int)
-    wave.fill_between(
-        starts / found.filtered.rate_hz,
-        np.minimum.reduceat(samples, starts),
-        np.maximum.reduceat(samples, starts),
-        color=colours.SOUND,
-        lw=0.3,
-    )
+    drawn = outline(found.filtered, _COLUMNS)
+    wave.plot(drawn.times_s, drawn.values, color=colours.SOUND, lw=0.4)
     for title, crackles, face in (
         ("Confirmed", examined.confirmed, colours.CRACKLE),
         ("Unreviewed suggestion", examined.suggested, "none"),
     ):
         if crackles:
-            heights = [1.15 * np.abs(samples).max()] * len(crackles)
+            heights = [1.15 * np.abs(drawn.values).max()] * len(crackles)
             wave.scatter(
                 [c.time_s for c in crackles],
                 heights,

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from analysis import InputError
-from analysis.io.source import MAX_FILE_MB, Source
+from analysis.io.source import from_disk
 from lungscope.workspace import Workspace
 from lungscope.workspace.bin import needed_files
 from lungscope.workspace.database import Database, WorkspaceError
@@ -20,22 +20,20 @@ from lungscope.workspace.preferences import TOKEN
 from lungscope.workspace.tables import now
 
 _DATABASE = "workspace.sqlite"
-_MOST_DATABASE_BYTES = 8 * 2**30
+_MOST_BYTES = 20 * 2**30  # of one file: the longest recording, as floats
 
 
 def write_backup(workspace: Workspace, target: BinaryIO) -> None:
     with (
         tempfile.TemporaryDirectory(dir=workspace.folder) as folder,
-        zipfile.ZipFile(target, "w") as archive,
+        zipfile.ZipFile(target, "w", strict_timestamps=False) as archive,
     ):
         copy = Path(folder) / _DATABASE
         workspace.database.copy_to(copy)
         archive.write(copy, _DATABASE, zipfile.ZIP_DEFLATED)
         for sha256 in sorted(_needed_by(copy)):
-            archive.writestr(
-                f"originals/{sha256}",
-                workspace.originals.get(sha256, name=f"file {sha256[:8]}").content,
-            )
+            workspace.originals.get(sha256, name=f"file {sha256[:8]}")  # it must be whole
+            archive.write(workspace.originals.path(sha256), f"originals/{sha256}")
 
 
 def restore_backup(workspace: Workspace, source: BinaryIO) -> Path:
@@ -47,16 +45,10 @@ def restore_backup(workspace: Workspace, source: BinaryIO) -> Path:
         incoming = Path(folder) / _DATABASE
         try:
             with zipfile.ZipFile(source) as archive:
-                with (
-                    archive.open(_checked(archive, _DATABASE, _MOST_DATABASE_BYTES)) as packed,
-                    incoming.open("wb") as unpacked,
-                ):
-                    shutil.copyfileobj(packed, unpacked)
+                _unpack(archive, _DATABASE, incoming)
                 for sha256 in _needed_by(incoming):
-                    file = Source(
-                        "A file of the backup",
-                        archive.read(_checked(archive, f"originals/{sha256}", MAX_FILE_MB * 2**20)),
-                    )
+                    _unpack(archive, f"originals/{sha256}", original := Path(folder) / "original")
+                    file = from_disk(original, name="A file of the backup")
                     if not re.fullmatch(r"[0-9a-f]{64}", sha256) or file.sha256 != sha256:
                         raise InputError("The backup is damaged: a recording in it has changed.")
                     workspace.originals.put(file)
@@ -73,11 +65,11 @@ def restore_backup(workspace: Workspace, source: BinaryIO) -> Path:
     return kept
 
 
-def _checked(archive: zipfile.ZipFile, name: str, most_bytes: int) -> zipfile.ZipInfo:
-    entry = archive.getinfo(name)
-    if not 0 < entry.file_size <= most_bytes:
+def _unpack(archive: zipfile.ZipFile, name: str, target: Path) -> None:
+    if not 0 < archive.getinfo(name).file_size <= _MOST_BYTES:
         raise zipfile.BadZipFile(name)
-    return entry
+    with archive.open(name) as packed, target.open("wb") as unpacked:
+        shutil.copyfileobj(packed, unpacked)
 
 
 def _needed_by(path: Path) -> set[str]:

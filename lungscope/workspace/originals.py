@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import shutil
 from pathlib import Path
 
-from analysis.io.source import Source
-from lungscope.files import write_whole
+from analysis.io.source import Source, from_disk
+from lungscope.files import writing_whole
 from lungscope.workspace.database import WorkspaceError
 
 
@@ -22,13 +23,14 @@ class Originals:
             self.get(file.sha256, name=file.name)
         except WorkspaceError:
             try:
-                write_whole(self.path(file.sha256), file.content)
+                with file.open() as source, writing_whole(self.path(file.sha256)) as copy:
+                    shutil.copyfileobj(source, copy)
             except OSError as error:
                 raise WorkspaceError(f"{file.name} cannot be stored: {error.strerror}.") from error
 
     def get(self, sha256: str, *, name: str) -> Source:
         try:
-            file = Source(name, self.path(sha256).read_bytes())
+            file = from_disk(self.path(sha256), name=name)
         except OSError as error:
             message = f"The stored copy of {name} cannot be read ({error.strerror}). Add it again."
             raise WorkspaceError(message) from error

@@ -5,10 +5,14 @@ import pytest
 import streamlit
 from streamlit.testing.v1 import AppTest
 
+from analysis import read_audio
+from analysis.io.source import load
+from lungscope.report.clinic import report_pdf
 from lungscope.samples import add_sample, samples
 from lungscope.ui.figures.style import curve
 from lungscope.ui.navigation import PAGES
-from tests.support import ROOT, encoded, noise, text_file
+from lungscope.visit import examine
+from tests.support import ROOT, encoded, noise, sample, text_file
 
 
 def opened(page, address="127.0.0.1"):
@@ -67,3 +71,17 @@ def test_drawing_fewer_points_keeps_each_extreme_at_its_time():
     assert len(drawn["x"]) < 3100
     assert drawn["x"][np.argmax(drawn["y"])] == 123457 / 8000
     assert drawn["y"].min() == pytest.approx(-0.8)
+
+
+def test_no_page_reads_a_long_recording_whole(store, cramped):
+    cramped()
+    sound = np.tile(read_audio(sample("manoeuvre")).sound.between(0, 45).values, 4)
+    recording = store.recordings.add(encoded(sound, read_audio(sample("manoeuvre")).sound.rate_hz))
+    store.recordings.add_reference(recording.id, load(sample("manoeuvre", "flow.csv")))
+    store.preferences.set("chosen recording", recording.id)
+    assert recording.duration_s > 170
+    for page in PAGES:
+        app = opened(page)
+        assert not app.exception
+        assert "could not draw" not in "".join(error.value for error in app.error), page
+    assert report_pdf([examine(store, recording)]).startswith(b"%PDF")

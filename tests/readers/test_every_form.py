@@ -26,7 +26,6 @@ from analysis import (
     read_settings,
 )
 from analysis.breathing.reference import breathing_from
-from analysis.io import decoding
 from analysis.io.inspection import inspect
 from analysis.io.pairs import read_pairs
 from analysis.io.source import Source
@@ -232,10 +231,6 @@ def test_a_channel_can_be_chosen_and_a_very_long_sound_is_reduced(monkeypatch):
         read_audio(stereo, channel=3)
     with pytest.raises(InputError, match="40 channels; the limit is 32"):
         read_audio(encoded(np.zeros((9, 40))))
-    monkeypatch.setattr(decoding, "_KEPT_WHOLE", 1000)
-    reduced = read_audio(stereo, channel=1)
-    assert reduced.sound.values == pytest.approx(resample(SOUND, 8000).values, abs=1e-3)
-    assert "read at 8000 Hz" in reduced.warnings[0]
 
 
 def test_labels_pairs_and_settings_are_as_tolerant():

@@ -1,10 +1,9 @@
 import numpy as np
 import pytest
 
-from analysis import InputError, Reference, Settings, Signal, analyze, blocks, pipeline, read_audio
+from analysis import InputError, Reference, Settings, Signal, analyze, pipeline, read_audio
 from analysis.crackles import learned, tvar
 from analysis.pipeline import Analyzer
-from analysis.signals import resample
 from analysis.simulate import flow
 from analysis.simulate.sound import breath_sound
 from lungscope.results import as_result, json_bytes
@@ -86,27 +85,6 @@ def test_filters_adapt_to_a_low_rate_and_say_so():
     found = analyze(noise(2, 4000), Settings.preset("published"))
     assert found.band_hz == (100, 1920)
     assert "filter ends at 1920 Hz" in " ".join(found.warnings)
-
-
-def test_blocks_give_what_the_whole_sound_gives(monkeypatch):
-    parts = [read_audio(sample(key)).sound for key in ("late_fine_crackles", "wheeze") * 2]
-    sound = resample(Signal(np.concatenate([part.values for part in parts]), 8000), 11025)
-    whole = analyze(sound, site="chest")
-    monkeypatch.setattr(blocks, "BLOCK_S", 2 * blocks.MARGIN_S)
-    assert len(list(blocks.blocks(sound))) == 3
-    blocked = analyze(sound, site="chest")
-    assert blocked.entropy.values == pytest.approx(whole.entropy.values, abs=1e-4)
-    assert blocked.rate.bpm == pytest.approx(whole.rate.bpm, abs=0.05)
-    for field, value in (
-        ("crackles", "time_s"),
-        ("crackles", "two_cycle_ms"),
-        ("wheezes", "start_s"),
-    ):
-        ours, theirs = (
-            [getattr(x, value) for x in getattr(each, field)] for each in (blocked, whole)
-        )
-        assert len(ours) > 5
-        assert ours == pytest.approx(theirs, abs=1e-3)
 
 
 @pytest.mark.parametrize("spoil", [{"gain": 1e-5}, {"gain": 1e4}, {"offset": 0.9}, {"clip": 0.002}])

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import base64
+import heapq
 from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
-from analysis.blocks import in_blocks
+from analysis.blocks import by_frame, in_blocks
 from analysis.crackles.detectors import detector_of, threshold_of
 from analysis.crackles.measure import measure
 from analysis.labels import CRACKLE_KINDS, REJECTED
@@ -25,6 +26,7 @@ from lungscope.workspace.tables import LabelSet
 _REACH_S, _STEP_S = 60.0, 30.0  # the browser holds this much to each side, moved in such steps
 _RATES_HZ = (8000, 16000)
 _MEASURED_AROUND_S = 0.1
+_MOST_WEAKER = 10_000  # candidates under the threshold; a night has many more
 _HIGH_PASS_HZ = 75.0
 _OVERVIEW_POINTS, _OVERVIEW_COLUMNS = 3000, 600
 _COLOURS = {
@@ -117,8 +119,8 @@ def _overview(sound: Signal) -> dict[str, Any]:
     filtered = in_blocks(
         sound, lambda part: high_pass(resample(part, _RATES_HZ[0]), _HIGH_PASS_HZ, order=2)
     )
-    starts = np.linspace(0, len(filtered), _OVERVIEW_POINTS, endpoint=False).astype(int)
-    heights = np.maximum.reduceat(np.abs(filtered.values), starts)
+    size = -(-len(filtered) // _OVERVIEW_POINTS)
+    heights = by_frame(filtered, size, lambda rows: np.abs(rows).max(axis=1))
     peak = float(heights.max()) or 1.0
     picture = spectrogram(filtered, window_ms=32, top_hz=4000, columns=_OVERVIEW_COLUMNS).levels_db[
         :-1
@@ -137,6 +139,7 @@ def _overview(sound: Signal) -> dict[str, Any]:
 def _suggestions(review: Review) -> list[Entry]:
     found = review.found
     detector = f"accepted from the {detector_of(found.settings).title} detector"
+    weaker = heapq.nlargest(_MOST_WEAKER, found.crackle_candidates, key=lambda c: c.confidence)
     crackles = [
         {
             "key": f"c{round(c.time_s * 1e6)}",
@@ -149,7 +152,7 @@ def _suggestions(review: Review) -> list[Entry]:
             "confidence": c.confidence,
             "origin": detector,
         }
-        for c in (*found.crackles, *found.crackle_candidates)
+        for c in (*found.crackles, *weaker)
     ]
     wheezes = [
         {

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from analysis.signals import Signal, Span
+from analysis.blocks import by_frame
+from analysis.signals import Floats, Signal, Span
 from lungscope import colours
 
 _PIXELS = 1500
@@ -52,14 +53,20 @@ def dots(
 def curve(signal: Signal, colour: str, name: str, **more: Any) -> dict[str, Any]:
     """A signal as a line of few points that keeps each pixel's lowest and highest sample."""
     size = len(signal) // _PIXELS
-    kept = np.arange(len(signal))
     if size > 2:
-        padded = np.pad(signal.values, (0, -len(signal) % size), mode="edge").reshape(-1, size)
-        extremes = np.array([padded.argmin(axis=1), padded.argmax(axis=1)])
-        kept = np.unique(extremes + size * np.arange(len(padded)))
-    times_s = signal.start_s + kept / signal.rate_hz
+        extremes = by_frame(signal, size, _extremes)
+        kept = (extremes[:, :2] + size * np.arange(len(extremes))[:, None]).ravel()
+        times_s, values = signal.start_s + kept / signal.rate_hz, extremes[:, 2:].ravel()
+    else:
+        times_s, values = signal.times_s, signal.values
     more = {"showlegend": False, "width": 1} | more
-    return line(times_s, signal.values[kept].astype(np.float32), colour, name, **more)
+    return line(times_s, values.astype(np.float32), colour, name, **more)
+
+
+def _extremes(rows: Floats) -> Floats:
+    """The places of each row's two extremes, in order, and then their values."""
+    places = np.sort(np.column_stack([rows.argmin(axis=1), rows.argmax(axis=1)]))
+    return np.hstack([places, np.take_along_axis(rows, places, axis=1)])
 
 
 def stacked_axes(
