@@ -1,25 +1,16 @@
-"""LungScope's first screen. Start it with `streamlit run app.py`."""
+"""LungScope. Start it with `streamlit run app.py`.
+
+Streamlit imports this file once, to find the server in it, and then runs it as the first page.
+"""
 
 import streamlit as st
 
-from lungscope.ui import start
-from lungscope.ui.shell import page
+if __name__ == "__main__":
+    from lungscope.ui.home import show_home
 
-with page("Start") as store:
-    st.title("Review tracheal and lung sounds", anchor=False)
-    st.markdown(
-        "See breath phases, rate and crackles on one time axis, and compare them with a "
-        "spirometer. Your recordings stay on this computer."
-    )
-    start.finish_adding(store)
-    own, sample = st.columns(2, gap="large")
-    with own:
-        start.add_recording(store)
-    with sample:
-        start.open_sample(store)
-    start.recent_recordings(store)
-    st.divider()
-    st.caption(
-        "LungScope supports review, research and teaching. "
-        "It is not a certified medical device and offers no diagnosis."
-    )
+    show_home()
+else:
+    from lungscope.server import asgi
+
+    app = st.App(__file__, middleware=asgi.MIDDLEWARE, lifespan=asgi.lifespan)
+    asgi.exit_if_unsafe()

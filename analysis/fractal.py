@@ -1,9 +1,9 @@
 """Blanket fractal dimension of a stretch of sound (Reljin et al. 2015, equations 4 to 7)."""
 
-import numba
 import numpy as np
 from scipy import ndimage
 
+from analysis.compiled import compiled
 from analysis.settings.breathing import FractalSettings
 from analysis.signals import Floats
 
@@ -20,7 +20,7 @@ def blanket_dimension(samples: Floats, *, settings: FractalSettings) -> float | 
     return float(1 - slope)
 
 
-@numba.njit(cache=True, nogil=True, fastmath=True)
+@compiled(fastmath=True)
 def blanket_areas(samples: Floats, steps: int) -> Floats:
     """The area between the upper and lower lines after 0, 1, … `steps` steps."""
     count = len(samples)

@@ -65,9 +65,15 @@ def sort_out(files: Iterable[Source], *, nested: bool = False) -> tuple[list[Arr
     return arrivals, problems
 
 
-def add_uploads(workspace: Workspace, files: Iterable[Source], *, site: str | None) -> Intake:
+def add_uploads(
+    workspace: Workspace,
+    files: Iterable[Source],
+    *,
+    site: str | None,
+    progress: Callable[[float], object] = lambda _: None,
+) -> Intake:
     arrivals, problems = sort_out(files)
-    intake = add_arrivals(workspace, arrivals, site=site)
+    intake = add_arrivals(workspace, arrivals, site=site, progress=progress)
     intake.problems[:0] = problems
     return intake
 

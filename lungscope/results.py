@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import json
 from collections.abc import Iterable
 from typing import Any
@@ -53,7 +54,10 @@ def json_bytes(result: Result) -> bytes:
     rounded = {
         key: value if key == "settings" else _rounded(value) for key, value in result.items()
     }
-    return json.dumps(rounded, indent=1, allow_nan=False).encode() + b"\n"
+    text = io.TextIOWrapper(written := io.BytesIO(), "ascii", newline="\n")
+    json.dump(rounded, text, indent=1, allow_nan=False)  # `dumps` holds every small part at once
+    print(file=text, flush=True)
+    return written.getvalue()
 
 
 def summary_row(result: Result) -> dict[str, Any]:

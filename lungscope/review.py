@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 from typing import Any
 
-from analysis import Analysis, InputError, Reference, Signal, read_audio, with_volumes
+from analysis import Analysis, InputError, Reference, Settings, read_audio, with_volumes
 from analysis.breathing.phases import PACED, Phase
 from analysis.breathing.video import Region
 from analysis.io.audio import Audio
@@ -34,23 +34,41 @@ class Review:
     blind: bool = False
 
     @property
+    def reading_warnings(self) -> tuple[str, ...]:
+        return *self.audio.warnings, *filter(None, [self.reference_problem])
+
+    @property
     def result(self) -> Result:
-        problem = [self.reference_problem] if self.reference_problem else []
         return as_result(
             self.found,
             file=self.recording.name,
             sha256=self.recording.sha256,
-            warnings=[*self.audio.warnings, *problem],
+            warnings=self.reading_warnings,
         )
 
 
-def review(workspace: Workspace, recording: Recording, *, blind_rater: str | None = None) -> Review:
-    """For a `blind_rater`, even one with an empty name, nothing that others found is included."""
-    audio, analyzer = _opened(workspace, recording.sha256, recording.name, recording.channel)
+def review(
+    workspace: Workspace,
+    recording: Recording,
+    *,
+    blind_rater: str | None = None,
+    settings: Settings | None = None,
+    remember: bool = True,
+) -> Review:
+    """For a `blind_rater`, even one with an empty name, nothing that others found is included.
+
+    `settings` stand in for the recording's own. Going through many, do not `remember` them.
+    """
+    opened = _opened if remember else _opened.__wrapped__
+    audio, analyzer = opened(workspace, recording.sha256, recording.name, recording.channel)
     labelled = labelled_phases(workspace, recording.id, only_by=blind_rater)
     paced = [Phase(start, end, name, source=PACED) for start, end, name in recording.paced or ()]
     run = partial(
-        analyzer.run, settings_of(recording), site=recording.site, labelled=labelled, paced=paced
+        analyzer.run,
+        settings or settings_of(recording),
+        site=recording.site,
+        labelled=labelled,
+        paced=paced,
     )
     found = problem = None
     if stored := recording.reference:
@@ -99,13 +117,6 @@ def forget() -> None:
 
 def stored_reference(workspace: Workspace, stored: StoredReference) -> Reference:
     return _selected(reference_file(workspace, stored), stored.reading)
-
-
-def stored_sound(workspace: Workspace, recording: Recording) -> Signal:
-    """For going through many recordings: nothing is kept in memory."""
-    return read_audio(
-        workspace.originals.get(recording.sha256, name=recording.name), channel=recording.channel
-    ).sound
 
 
 def reference_file(workspace: Workspace, stored: StoredReference) -> ReferenceFile:

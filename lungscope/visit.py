@@ -48,10 +48,8 @@ def with_labels(
     examined: Examined, labels: Sequence[Label], *, reviewer: str, finished: bool
 ) -> Examined:
     """`labels` include rejections. A person's kind and widths outrank the measured ones."""
-    found, marked = (
-        examined.found,
-        [x for x in crackle_labels(labels) if 0 <= x.start_s <= examined.found.sound.end_s],
-    )
+    found = examined.found
+    marked = [x for x in crackle_labels(labels) if 0 <= x.start_s <= found.sound.end_s]
     times_s = np.array([label.start_s for label in marked])
     measured = measure(
         found.sound,
@@ -90,7 +88,11 @@ def examine(workspace: Workspace, recording: Recording) -> Examined:
         recording.name,
         reviewed.found,
         reviewed.found.crackles,
-        (*["This recording is simulated."] * recording.simulated, *reviewed.result["warnings"]),
+        (
+            *["This recording is simulated."] * recording.simulated,
+            *reviewed.reading_warnings,
+            *reviewed.found.warnings,
+        ),
         recording.location,
     )
     if (leading := _leading_set(workspace, recording.id)) is None:

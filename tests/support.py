@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import soundfile
+import tomli_w
 
 from analysis import Signal
 from analysis.io.source import Source
@@ -35,3 +36,16 @@ def encoded(samples, rate_hz=8000, *, name="sound.wav", format="WAV", **options)
 
 def text_file(text, name="flow.csv", encoding="utf-8"):
     return Source(name, text.encode(encoding))
+
+
+def sign_in_file(folder, users, *, server="http://localhost", provider="http://localhost"):
+    auth = {
+        "redirect_uri": f"{server}/oauth2callback",
+        "cookie_secret": "s" * 32,
+        "client_id": "lungscope",
+        "client_secret": "for tests",
+        "server_metadata_url": f"{provider}/.well-known/openid-configuration",
+    }
+    path = folder / "sign-in.toml"
+    path.write_text(tomli_w.dumps({"auth": auth, "lungscope": {"allowed_users": users}}))
+    return path

@@ -7,9 +7,9 @@ less the logarithm of one level's width, which is how it is computed: a knock ca
 
 import math
 
-import numba
 import numpy as np
 
+from analysis.compiled import compiled
 from analysis.settings.breathing import EntropySettings
 from analysis.signals import Floats, Signal
 
@@ -31,7 +31,7 @@ def shannon_entropy(sound: Signal, *, settings: EntropySettings) -> Signal:
     return Signal(np.concatenate(values), sound.rate_hz / hop, sound.time((window - 1) / 2))
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled()
 def _entropy(samples: Floats, window: int, hop: int, factor: float, level_width: float) -> Floats:
     entropies = np.zeros((len(samples) - window) // hop + 1)
     for n in range(len(entropies)):
@@ -42,7 +42,7 @@ def _entropy(samples: Floats, window: int, hop: int, factor: float, level_width:
     return entropies
 
 
-@numba.njit(cache=True, nogil=True, fastmath=True)
+@compiled(fastmath=True)
 def _differential_entropy(frame: Floats, width: float) -> float:
     step = width / _POINTS_PER_WIDTH
     lowest = frame.min()

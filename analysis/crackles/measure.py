@@ -6,11 +6,11 @@ runs from one crossing of the baseline to the next.
 
 from __future__ import annotations
 
-import numba
 import numpy as np
 from scipy import fft
 
 from analysis.blocks import FILTER_MARGIN_S, blocks
+from analysis.compiled import compiled
 from analysis.crackles.marks import Crackle
 from analysis.signals import Floats, Signal, high_pass, resample
 
@@ -85,7 +85,7 @@ def _peak_hz(two_cycles: Floats) -> float:
     return float(spectrum.argmax() * RATE_HZ / 1024)
 
 
-@numba.njit(cache=True)
+@compiled()
 def _deflections(wave: Floats) -> tuple[Floats, Floats]:
     """The five crossings that bound the first four deflections, in samples, and their heights.
 
@@ -120,7 +120,7 @@ def _deflections(wave: Floats) -> tuple[Floats, Floats]:
     return crossings, np.abs(wave[tops])
 
 
-@numba.njit(cache=True)
+@compiled()
 def _turning_points(wave: Floats, least_swing: float) -> list[int]:
     """Alternating highs and lows, each at least `least_swing` from the one before."""
     turns = [0]
@@ -138,7 +138,7 @@ def _turning_points(wave: Floats, least_swing: float) -> list[int]:
     return turns
 
 
-@numba.njit(cache=True)
+@compiled()
 def _crossing(wave: Floats, left: int, right: int) -> float:
     """Where a flank crosses zero, or comes nearest to it short of its very ends."""
     low, high = min(wave[left], wave[right]), max(wave[left], wave[right])

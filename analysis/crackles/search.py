@@ -12,7 +12,7 @@ from analysis.crackles.detectors import detector_of
 from analysis.crackles.marks import Scored
 from analysis.crackles.scenarios import Insertion
 from analysis.errors import InputError
-from analysis.labels import LabelledBreath
+from analysis.labels import Label, LabelledBreath, crackle_labels, labelled_breaths
 from analysis.settings import Settings
 from analysis.settings.declare import Value
 from analysis.signals import Floats, Signal
@@ -54,6 +54,10 @@ class Curve:
     specificity: Floats | None
 
     @property
+    def score_name(self) -> str:
+        return "Accuracy" if self.specificity is None else "Balanced accuracy"
+
+    @property
     def best(self) -> int:
         """The middle of the best thresholds, so that a plateau's edge is not chosen."""
         tied = np.flatnonzero(self.score == self.score.max())
@@ -73,20 +77,44 @@ def grid_search(
     progress: Callable[[float], object] = lambda _: None,
 ) -> list[Curve]:
     """One curve, or one for each value in `vary`, such as `("tvar.order", [2, 4, 6])`."""
-    by_breath = {isinstance(case, BreathLabelled) for case in cases}
+    tried, counted = variants(settings, vary), []
+    for done, case in enumerate(cases, 1):
+        counted.append((isinstance(case, BreathLabelled), counts_of(case, tried)))
+        progress(done / len(cases))
+    return curves_from(counted, tried)
+
+
+def variants(settings: Settings, vary: tuple[str, Sequence[Value]] | None) -> list[Settings]:
+    return [settings.with_value(vary[0], value) for value in vary[1]] if vary else [settings]
+
+
+def is_by_breath(labels: Sequence[Label]) -> bool:
+    return bool(labelled_breaths(labels)) and not crackle_labels(labels)
+
+
+def case_of(sound: Signal, labels: Sequence[Label]) -> Marked | BreathLabelled:
+    if is_by_breath(labels):
+        return BreathLabelled(sound, labelled_breaths(labels))
+    return Marked(sound, np.array([label.start_s for label in crackle_labels(labels)]))
+
+
+def counts_of(case: Case, tried: Sequence[Settings]) -> Floats:
+    """One recording's share of a search. Shares add up, so they can be counted anywhere."""
+    return np.array([_counts(case, each, np.array(detector_of(each).grid)) for each in tried])
+
+
+def curves_from(counted: Sequence[tuple[bool, Floats]], tried: Sequence[Settings]) -> list[Curve]:
+    """`counted` has, for each recording, whether it is labelled by the breath, and its counts."""
+    by_breath = {kind for kind, _ in counted}
     if len(by_breath) != 1:
         raise InputError(
             "A search needs recordings, all labelled by the breath or all by the crackle."
         )
-    tried = [settings.with_value(vary[0], value) for value in vary[1]] if vary else [settings]
-    thresholds, curves = np.array(detector_of(settings).grid), []
-    for n, each in enumerate(tried):
-        counts = np.zeros((4, len(thresholds)))
-        for done, case in enumerate(cases, 1):
-            counts += _counts(case, each, thresholds)
-            progress((n + done / len(cases)) / len(tried))
-        curves.append(_curve(each, thresholds, counts, by_breath=True in by_breath))
-    return curves
+    totals = np.sum([counts for _, counts in counted], axis=0)
+    return [
+        _curve(each, np.array(detector_of(each).grid), counts, by_breath=True in by_breath)
+        for each, counts in zip(tried, totals, strict=True)
+    ]
 
 
 def _counts(case: Case, settings: Settings, thresholds: Floats) -> Floats:

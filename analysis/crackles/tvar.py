@@ -5,10 +5,10 @@ The model is s[n] = -Σ a_k[n] s[n-k] + v[n], fitted by recursive least squares 
 
 from __future__ import annotations
 
-import numba
 import numpy as np
 from scipy import signal as sps
 
+from analysis.compiled import compiled
 from analysis.crackles.marks import Scored
 from analysis.settings.crackles import TvarSettings
 from analysis.signals import Floats, Signal, resample, runs, usable_band
@@ -57,7 +57,7 @@ def _unit_power(samples: Floats) -> Floats:
     return np.asarray(samples / (np.sqrt(np.mean(samples**2)) or 1.0))
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled()
 def _rls(
     samples: Floats, order: int, forgetting: float, keep_tracks: bool
 ) -> tuple[Floats, Floats]:

@@ -9,18 +9,23 @@ from typing import Annotated
 import typer
 
 from lungscope import __version__
+from lungscope.cli.add import add
 from lungscope.cli.analyze import analyze
 from lungscope.cli.backup import backup, restore
 from lungscope.cli.calibrate import calibrate
-from lungscope.cli.common import input_errors
+from lungscope.cli.common import WRONG_USAGE, input_errors
 from lungscope.cli.inspect import inspect
 from lungscope.cli.labels import labels
 from lungscope.cli.report import report
+from lungscope.cli.sweep import sweep
 from lungscope.places import workspace_folder
-from lungscope.server import serve
+from lungscope.server.access import UnsafeSetup
+from lungscope.server.launch import serve
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.command()(analyze)
+app.command()(sweep)
+app.command()(add)
 app.command()(calibrate)
 app.command()(inspect)
 app.command()(report)
@@ -39,6 +44,13 @@ def dashboard(
         Path | None, typer.Option(help="Where recordings are kept. Default: your data folder.")
     ] = None,
     no_browser: Annotated[bool, typer.Option("--no-browser", help="Open no browser.")] = False,
+    host: Annotated[
+        str, typer.Option(help="The address to listen on. Others need --sign-in.")
+    ] = "127.0.0.1",
+    sign_in: Annotated[
+        Path | None,
+        typer.Option(exists=True, dir_okay=False, help="A TOML file: provider and allowed users."),
+    ] = None,
     version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
 ) -> None:
     """Review respiratory sounds. With no command, start the dashboard."""
@@ -49,7 +61,17 @@ def dashboard(
         folder = workspace or workspace_folder()
         with input_errors():
             folder.mkdir(parents=True, exist_ok=True)
-        serve(port=port, workspace=folder, open_browser=not no_browser)
+        try:
+            serve(
+                host=host,
+                port=port,
+                workspace=folder,
+                open_browser=not no_browser,
+                sign_in_file=sign_in,
+            )
+        except UnsafeSetup as error:
+            typer.echo(f"LungScope does not start. {error}", err=True)
+            raise typer.Exit(WRONG_USAGE) from error
 
 
 def main() -> None:

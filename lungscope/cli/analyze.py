@@ -1,13 +1,11 @@
 """`lungscope analyze`."""
 
-import os
 from pathlib import Path
 from typing import Annotated, Literal
 
 import typer
-from rich.console import Console
-from rich.progress import track
 
+from lungscope.cli.batches import Fresh, Jobs, Scheduler, Sounds, carry_out
 from lungscope.cli.common import (
     FAILED,
     Day,
@@ -21,11 +19,9 @@ from lungscope.cli.common import (
     input_errors,
 )
 
-_FILES_WORTH_A_PROCESS = 16  # starting one costs about as much as analysing this many
-
 
 def analyze(
-    paths: Annotated[list[Path], typer.Argument(help="Sound files, or folders of them.")],
+    paths: Sounds,
     out: Annotated[Path, typer.Option(help="Folder for one JSON file each, and summary.csv.")],
     preset: Preset = None,
     settings: SettingsFile = None,
@@ -62,7 +58,9 @@ def analyze(
     person: Person = None,
     device: Device = None,
     day: Day = None,
-    jobs: Annotated[int | None, typer.Option(min=1, help="Processes. Default: all cores.")] = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    fresh: Fresh = False,
 ) -> None:
     """Analyse recordings without the dashboard."""
     describing = (
@@ -79,10 +77,11 @@ def analyze(
         raise typer.BadParameter("options that describe a reference need --reference FILE.")
 
     from analysis import read_calibration, read_reference
-    from lungscope import batch
+    from lungscope.batch.analyses import ANALYSIS, Job, of_files
+    from lungscope.batch.inputs import find_sounds
+    from lungscope.batch.run import Run
 
     chosen = chosen_settings(preset, settings)
-    failed = 0
     with input_errors():
         signal = None
         if reference:
@@ -98,24 +97,10 @@ def analyze(
             )
         if reference and offset is None and [p.resolve() for p in paths] == [reference.resolve()]:
             offset = 0.0  # a video's own sound, or two channels of one file
-        sounds = batch.find_sounds(paths)
-        folder = batch.ResultFolder(out)
-        jobs = jobs or min(os.cpu_count() or 1, 1 + len(sounds) // _FILES_WORTH_A_PROCESS)
         calibrated = read_calibration(calibration) if calibration else None
-        job = batch.Job(
-            chosen, site, signal, offset, calibrated, person, device, day_of(day), sound_channel
-        )
-        outcomes = batch.analyze_files(sounds, job, jobs=jobs)
-        console = Console(stderr=True)
-        try:
-            for outcome in track(
-                outcomes, "Analysing", len(sounds), console=console, disable=not console.is_terminal
-            ):
-                folder.add(outcome)
-                if outcome.error:
-                    failed += 1
-                    typer.echo(f"Failed: {outcome.path}: {outcome.error}", err=True)
-        finally:
-            folder.write_summary()
-    typer.echo(f"{len(sounds) - failed} analysed, {failed} failed. Results are in {out}")
-    raise typer.Exit(FAILED if failed else 0)
+        on = day_of(day) if calibrated else None  # or tomorrow's run would not resume today's
+        job = Job(chosen, site, signal, offset, calibrated, person, device, on, sound_channel)
+        sounds = find_sounds(paths)
+        run = Run(of_files(sounds, job), ANALYSIS, out)
+        carry_out(run, sounds, jobs=jobs, scheduler=scheduler, fresh=fresh)
+    raise typer.Exit(FAILED if run.failed else 0)

@@ -6,10 +6,8 @@ from typing import Annotated
 
 import typer
 
-from lungscope.cli.common import input_errors
+from lungscope.cli.common import Folder, input_errors
 from lungscope.places import workspace_folder
-
-Folder = Annotated[Path | None, typer.Option(help="Default: your data folder.")]
 
 
 def backup(

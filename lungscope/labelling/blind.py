@@ -1,6 +1,7 @@
 """Who may see what while first reads are blind.
 
-Blinding guards against bias, not against deceit: a rater is whoever gives the name.
+Blinding guards against bias, not against deceit: without sign-in a rater is whoever gives the
+name, and any rater can turn it off.
 """
 
 from __future__ import annotations

@@ -11,6 +11,7 @@ from typing import BinaryIO
 import streamlit as st
 
 from analysis.io.source import Source
+from lungscope.batch import background
 from lungscope.review import forget
 from lungscope.study_export import export_study
 from lungscope.ui.shell import reported, visible_recordings
@@ -34,6 +35,7 @@ def show_backup(store: Workspace) -> None:
 
     def restore() -> None:
         with reported():
+            background.dismiss(store.folder)
             kept = restore_backup(store, io.BytesIO(st.session_state.pop("backup").content))
             report_later(
                 f"Restored. What was here before is kept as {kept.name} until the bin is emptied.",
@@ -82,6 +84,7 @@ def show_bin(store: Workspace) -> None:
 
     def empty() -> None:
         with reported():
+            background.dismiss(store.folder)
             store.bin.empty()
             forget()
 

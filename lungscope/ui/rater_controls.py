@@ -5,6 +5,7 @@ from __future__ import annotations
 import streamlit as st
 
 from lungscope.ui.shell import LONGEST_NAME, rater
+from lungscope.ui.sign_in import signed_in_user
 from lungscope.ui.text import plain
 from lungscope.workspace import Workspace
 
@@ -16,8 +17,9 @@ def required_rater(store: Workspace) -> str:
         st.markdown("**Who is labelling?** Every label is kept with its rater's name.")
         _ask(store)
         st.stop()
-    with st.sidebar, st.popover(plain(name), icon=":material/person:", help="Change the rater"):
-        _ask(store)
+    if not signed_in_user():
+        with st.sidebar, st.popover(plain(name), icon=":material/person:", help="Change the rater"):
+            _ask(store)
     return name
 
 

@@ -82,7 +82,9 @@ def recording_facts(store: Workspace, review: Review) -> None:
         return bound(f"{recording.id} {name}", getattr(recording, name), save)
 
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        st.selectbox("Recorded at the", SITES, index=None, width=140, **fact("site"))
+        st.selectbox(
+            "Recorded at the", SITES, None, placeholder="Unknown", width=140, **fact("site")
+        )
         st.selectbox(
             "Place",
             list(LOCATIONS),

@@ -4,16 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 
-import pandas as pd
 import streamlit as st
 
 from analysis import Settings
 from analysis.crackles.detectors import DETECTORS, detector_of, threshold_of
 from analysis.crackles.scenarios import GAINS, SCENARIOS, Insertion
-from analysis.crackles.search import Case, Curve, grid_search
+from analysis.crackles.search import Curve, grid_search, variants
 from analysis.settings.declare import Value
-from lungscope.labelling.truth import labelled_cases, truths
+from lungscope.batch import sweeps
+from lungscope.batch.inputs import workers_for_recordings
+from lungscope.batch.run import Run, fingerprint
+from lungscope.labelling.truth import Truth, truths
 from lungscope.ui import insertion_controls
 from lungscope.ui.figures.crackles import search_figure
 from lungscope.ui.output import offer_table, progress, show_figure
@@ -23,6 +26,8 @@ from lungscope.workspace import Workspace
 from lungscope.workspace.recordings import settings_of
 from lungscope.workspace.tables import Recording
 
+_Vary = tuple[str, Sequence[Value]] | None
+_Search = Callable[[Settings, _Vary, Callable[[float], object]], list[Curve]]
 _ALSO: dict[str, Sequence[Value]] = {
     "tvar.order": (2, 4, 6, 8),
     "tvar.forgetting": (0.93, 0.95, 0.97, 0.99),
@@ -41,7 +46,8 @@ class _Outcome:
 
 def show_search(store: Workspace, recording: Recording) -> None:
     settings = settings_of(recording)
-    truth, cases = _choose_truth(store)
+    with st.container():  # its controls come and go, and must not move those below
+        truth, search = _choose_truth(store)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         detector = st.selectbox(
             "Detector to tune",
@@ -59,22 +65,23 @@ def show_search(store: Workspace, recording: Recording) -> None:
             width=240,
         )
         asked = st.button("Search", type="primary")
+        cancel = st.empty()
     with progress("Searching…") as report:
         if asked:
-            report(0.0)
-            curves = grid_search(
-                cases(),
-                settings.with_value("crackles.detector", detector),
-                vary=(varied, _ALSO[varied]) if varied else None,
-                progress=report,
+            cancel.button(
+                "Cancel", help="A search of labelled recordings resumes where it stopped."
             )
+            report(0.0)
+            tuned = settings.with_value("crackles.detector", detector)
+            curves = search(tuned, (varied, _ALSO[varied]) if varied else None, report)
             st.session_state["search"] = _Outcome(truth, varied, curves)
+    cancel.empty()
     if outcome := st.session_state.get("search"):
         _show_outcome(store, recording, outcome)
 
 
-def _choose_truth(store: Workspace) -> tuple[str, Callable[[], Sequence[Case]]]:
-    """A description of the truth chosen, and a way to load it."""
+def _choose_truth(store: Workspace) -> tuple[str, _Search]:
+    """A description of the truth chosen, and the search against it."""
     labelled = {
         f"{t.name} ({'by breath, ' * t.by_breath}{counted(len(t.sets), 'recording')})": t
         for t in truths(store, visible_label_sets(store))
@@ -86,24 +93,42 @@ def _choose_truth(store: Workspace) -> tuple[str, Callable[[], Sequence[Case]]]:
         "breath labels, add ICBHI or SPRSound recordings with their label files on the Start page.",
     )
     if name in labelled:
-        return name, lambda: labelled_cases(store, labelled[name])
+        return name, partial(_sweep, store, labelled[name])
     ids, order = insertion_controls.choose_recordings(store), insertion_controls.choose_order()
 
-    def inserted() -> list[Insertion]:
-        return [
+    def inserted(settings: Settings, vary: _Vary, report: Callable[[float], object]) -> list[Curve]:
+        cases = [
             Insertion(recording, scenario, gain, order, seed)
             for seed, recording in enumerate(insertion_controls.healthy_recordings(store, ids))
             for scenario in SCENARIOS
             for gain in GAINS
         ]
+        return grid_search(cases, settings, vary=vary, progress=report)
 
     return insertion_controls.described(ids, order), inserted
+
+
+def _sweep(
+    store: Workspace,
+    truth: Truth,
+    settings: Settings,
+    vary: _Vary,
+    report: Callable[[float], object],
+) -> list[Curve]:
+    tried, by_id = variants(settings, vary), {each.id: each for each in store.recordings.all()}
+    sets = {by_id[each.recording_id]: each for each in truth.sets}
+    folder = store.results_folder / fingerprint(truth.name, tried)
+    run = Run(sweeps.of_label_sets(store, sets, tried), sweeps.SWEEP, folder)
+    run.go(workers_for_recordings(list(sets)), on_row=lambda _: report(run.done / len(sets)))
+    if problems := [row["error"] for row in run.rows if row["error"]]:
+        st.warning(plain(f"{counted(len(problems), 'recording')} left out. {problems[0]}"))
+    return sweeps.curves_of(run, tried)
 
 
 def _show_outcome(store: Workspace, recording: Recording, outcome: _Outcome) -> None:
     best = max(outcome.curves, key=lambda curve: curve.score.max())
     found, detector = best.best_settings, detector_of(best.settings)
-    score = "Accuracy" if best.specificity is None else "Balanced accuracy"
+    score = best.score_name
 
     def title(settings: Settings) -> str:
         name = outcome.varied
@@ -134,19 +159,8 @@ def _show_outcome(store: Workspace, recording: Recording, outcome: _Outcome) -> 
             on_click=store.recordings.set_settings,
             args=(recording.id, recording.preset, tuned),
         )
-        offer_table(_as_table(curves), name="grid-search-curve", label="Download the curves (CSV)")
-
-
-def _as_table(curves: dict[str, Curve]) -> pd.DataFrame:
-    return pd.concat(
-        pd.DataFrame(
-            {
-                "Curve": name,
-                "Threshold": curve.thresholds,
-                "Score": curve.score,
-                "Sensitivity": curve.sensitivity,
-                "Specificity": curve.specificity,
-            }
+        offer_table(
+            sweeps.curves_table(outcome.curves, title),
+            name="grid-search-curve",
+            label="Download the curves (CSV)",
         )
-        for name, curve in curves.items()
-    )

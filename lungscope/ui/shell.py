@@ -18,8 +18,10 @@ from lungscope.labelling.blind import hidden_recordings
 from lungscope.places import workspace_folder
 from lungscope.review import Review, review
 from lungscope.samples import add_sample, samples
-from lungscope.server import is_loopback
+from lungscope.server.warming import wait_for_compiling
 from lungscope.ui.navigation import HOME, LABEL, RECORDING, SECTIONS
+from lungscope.ui.output import progress
+from lungscope.ui.sign_in import personal, require_access, show_account, signed_in_user
 from lungscope.ui.text import plain, report_later, show_reported
 from lungscope.workspace import Workspace
 from lungscope.workspace.labels import RATER
@@ -45,12 +47,7 @@ def page(title: str) -> Iterator[Workspace]:
         f"{title} · LungScope", _ICON.read_text(), layout="wide", initial_sidebar_state=240
     )
     st.html(_STYLE)
-    if not is_loopback(st.get_option("server.address")):
-        st.error(
-            "LungScope has no sign-in, so it shows nothing while other machines can reach it. "
-            "Start it with server.address set to 127.0.0.1."
-        )
-        st.stop()
+    require_access()
     try:
         store = workspace()
         _sidebar(store)
@@ -88,13 +85,18 @@ def chosen_review(store: Workspace, *, sample: str) -> Review:
         offer_sample(store, sample)
         st.stop()
     st.query_params["recording"] = str(recording.id)
-    store.preferences.set(_CHOSEN, recording.id)
+    store.preferences.set(personal(_CHOSEN), recording.id)
     st.session_state[_CHOSEN] = recording.id
     st.title(
         plain(recording.name) + " :violet-badge[Simulated]" * recording.simulated, anchor=False
     )
+    with progress("Compiling the analysis. This happens once after installing.") as report:
+        wait_for_compiling(report)
+    long = f" This one takes about {recording.duration_s / 6000:.0f} min." * (
+        recording.duration_s > 3000
+    )
     try:
-        with st.spinner("Analysing… The very first time, compiling takes about ten seconds."):
+        with st.spinner(f"Analysing…{long}", show_time=True):
             return viewed(store, recording)
     except InputError as error:
         st.error(plain(str(error)))
@@ -137,6 +139,8 @@ def visible_label_sets(store: Workspace) -> list[LabelSet]:
 
 def rater() -> str | None:
     """Who is labelling in this tab. The name is in the address, so that a refresh keeps it."""
+    if user := signed_in_user():
+        return user
     name = st.query_params.get("rater") or st.session_state.get("rater") or ""
     st.session_state["rater"] = name = " ".join(name.split())[:LONGEST_NAME]
     if name:
@@ -145,7 +149,10 @@ def rater() -> str | None:
 
 
 def address(recording: Recording | None) -> dict[str, str]:
-    parts = {"recording": str(recording.id) if recording else None, "rater": rater()}
+    parts = {
+        "recording": str(recording.id) if recording else None,
+        "rater": None if signed_in_user() else rater(),
+    }
     return {key: value for key, value in parts.items() if value}
 
 
@@ -157,7 +164,7 @@ def chosen_recording(store: Workspace) -> Recording | None:
     """The one in the address, else this tab's, else the one last opened."""
     asked = st.query_params.get("recording")
     if asked is None:
-        asked = str(st.session_state.get(_CHOSEN) or store.preferences.get(_CHOSEN))
+        asked = str(st.session_state.get(_CHOSEN) or store.preferences.get(personal(_CHOSEN)))
     return store.recordings.get(int(asked)) if asked.isdecimal() and len(asked) < 18 else None
 
 
@@ -185,7 +192,7 @@ def _sidebar(store: Workspace) -> None:
     chosen = chosen_recording(store)
     with st.sidebar:
         st.header("LungScope", anchor=False, help=f"Version {__version__}")
-        if names := {r.id: f"{r.id} · {r.name}" for r in store.recordings.all()}:
+        if names := {r.id: r.title for r in store.recordings.all()}:
             st.session_state["switch recording"] = chosen.id if chosen else None
             st.selectbox(
                 "Recording",
@@ -202,6 +209,7 @@ def _sidebar(store: Workspace) -> None:
                     st.markdown(f":gray[:small[{section.upper()}]]")
                 for path, title in pages.items():
                     link(path, title, None if path == HOME else chosen)
+        show_account()
 
 
 def _switch() -> None:

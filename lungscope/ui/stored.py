@@ -7,8 +7,13 @@ from typing import Any
 
 import streamlit as st
 
+from lungscope.labelling.blind import BLIND
+from lungscope.labelling.consensus import TOLERANCE
 from lungscope.ui.shell import reported
+from lungscope.ui.sign_in import personal
 from lungscope.workspace import Workspace
+
+_FOR_EVERYONE = (BLIND, TOLERANCE)  # rules of a study; on a shared server the rest are personal
 
 
 def bound(key: str, value: Any, save: Callable[[Any], None]) -> dict[str, Any]:
@@ -28,5 +33,6 @@ def bound(key: str, value: Any, save: Callable[[Any], None]) -> dict[str, Any]:
 
 def preference(store: Workspace, name: str, default: Any) -> dict[str, Any]:
     """`bound`, for a choice that holds for all recordings."""
-    value = store.preferences.get(name, default)
-    return bound(name, value, lambda changed: store.preferences.set(name, changed))
+    key = name if name in _FOR_EVERYONE else personal(name)
+    value = store.preferences.get(key, default)
+    return bound(name, value, lambda changed: store.preferences.set(key, changed))

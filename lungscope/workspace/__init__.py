@@ -20,6 +20,7 @@ class Workspace:
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
+        self.results_folder = folder / "results"  # of batches; all of it can be worked out again
         self.database = Database(folder / "workspace.sqlite")
         self.originals = Originals(folder / "originals")
         self.recordings = Recordings(self.database, self.originals)
@@ -27,7 +28,7 @@ class Workspace:
         self.named_settings = NamedSettings(self.database)
         self.calibrations = Calibrations(self.database)
         self.patients = Patients(self.database)
-        self.bin = Bin(self.database, self.originals)
+        self.bin = Bin(self.database, self.originals, self.results_folder)
         self.preferences = Preferences(self.database)
 
     def close(self) -> None:

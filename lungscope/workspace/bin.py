@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from pathlib import Path
+
 from sqlalchemy import delete, select, update
 from sqlalchemy.orm import Session
 
@@ -23,9 +25,10 @@ from lungscope.workspace.tables import (
 
 
 class Bin:
-    def __init__(self, database: Database, originals: Originals) -> None:
+    def __init__(self, database: Database, originals: Originals, results: Path) -> None:
         self._database = database
         self._originals = originals
+        self._results = results
 
     def contents(self) -> tuple[list[Patient], list[Recording]]:
         with self._database.reading() as session:
@@ -59,7 +62,7 @@ class Bin:
             patient.deleted_at = None
 
     def empty(self) -> None:
-        """Remove the rows, then every file that no row needs, and the database's earlier copies."""
+        """Remove the rows, then unneeded files, earlier databases and batch results."""
         with self._database.writing() as session:
             ids = list(
                 session.scalars(select(Recording.id).where(Recording.deleted_at.is_not(None)))
@@ -88,7 +91,8 @@ class Bin:
             unneeded = [
                 path for path in self._originals.folder.glob("*/*") if path.name not in needed
             ]
-            for path in (*unneeded, *self._database.path.parent.glob("workspace-*.sqlite")):
+            copies = self._database.path.parent.glob("workspace-*.sqlite")
+            for path in (*unneeded, *copies, *self._results.glob("*/*")):
                 try:
                     path.unlink()
                 except OSError as error:

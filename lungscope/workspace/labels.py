@@ -18,9 +18,8 @@ from lungscope.workspace.tables import LabelEdit, LabelSet, Recording, now
 
 RATER, IMPORTED, CONSENSUS = "rater", "imported", "consensus"
 FINISH, REOPEN = "finish", "reopen"
-Entry = dict[
-    str, Any
-]  # a label as stored: the fields of `Label`, `suggested_s`, and if rejected `was`
+# A label as stored: the fields of `Label`, `suggested_s`, and if rejected `was`.
+Entry = dict[str, Any]
 
 
 @dataclass(frozen=True)
@@ -93,8 +92,11 @@ class Labels:
         with self._database.reading() as session:
             return session.scalar(select(func.max(LabelEdit.id)).filter_by(set_id=set_id)) or 0
 
-    def apply(self, edits: Iterable[Edit]) -> list[Edit]:
-        """Store edits in order, all or none, and return those that were not here already."""
+    def apply(self, edits: Iterable[Edit], *, by: str | None = None) -> list[Edit]:
+        """Store edits in order, all or none, and return those that were not here already.
+
+        `by` is the signed-in user, who can edit in no other's name and no other's labels.
+        """
         stored = []
         with self._database.writing() as session:
             states: dict[int, dict[str, Entry]] = {}
@@ -103,7 +105,7 @@ class Labels:
                 if edit.client is None or session.scalar(again) is None:
                     if edit.set_id not in states:
                         states[edit.set_id] = _replay(session, edit.set_id, None)
-                    _store(session, edit, states[edit.set_id])
+                    _store(session, edit, states[edit.set_id], by)
                     stored.append(edit)
         return stored
 
@@ -151,10 +153,12 @@ def _replay(session: Session, set_id: int, upto: int | None) -> dict[str, Entry]
     return {key: entry for key, entry in entries.items() if entry is not None}
 
 
-def _store(session: Session, edit: Edit, state: dict[str, Entry]) -> None:
+def _store(session: Session, edit: Edit, state: dict[str, Entry], by: str | None) -> None:
     label_set = session.get(LabelSet, edit.set_id)
     if label_set is None:
         raise InputError("An edit belongs to labels that this workspace does not hold.")
+    if by and (edit.rater != by or (label_set.kind != CONSENSUS and label_set.name != by)):
+        raise InputError("Signed-in users edit only their own labels and the consensus.")
     made_at = edit.made_at or now()
     stamp = {"rater": edit.rater, "edited_at": f"{made_at.isoformat(timespec='milliseconds')}Z"}
     changes: dict[str, Entry | None] = {}

@@ -48,6 +48,11 @@ class Recording(Base):
     )
 
     @property
+    def title(self) -> str:
+        """For lists, in which two recordings may have one name."""
+        return f"{self.id} · {self.name}"
+
+    @property
     def day(self) -> date:
         return self.recorded_on or self.added_at.replace(tzinfo=UTC).astimezone().date()
 

@@ -44,7 +44,7 @@ def test_result_format_and_the_dashboard_gives_the_same(tmp_path, store):
         found = [phase[key] for phase in result["reference"]["phases"]]
         assert found == pytest.approx([phase[key] for phase in truth["phases"]], abs=0.03)
     recording = store.recordings.get(add_sample(store, samples()["manoeuvre"]).id)
-    assert json_bytes(review(store, recording).result) == written
+    assert json_bytes(review(store, recording).result | {"job": result["job"]}) == written
 
 
 @pytest.mark.parametrize("jobs", [1, 2])

@@ -15,12 +15,15 @@ from lungscope.visit import examine
 from tests.support import ROOT, encoded, noise, sample, text_file
 
 
-def opened(page, address="127.0.0.1"):
+def opened(page, address="127.0.0.1", secrets=()):
     real = streamlit.get_option
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(
-            streamlit, "get_option", lambda k: address if k == "server.address" else real(k)
-        )
+        options = {
+            "server.address": address,
+            "server.allowedHosts": ["localhost"],
+            "secrets.files": secrets,
+        }
+        patch.setattr(streamlit, "get_option", lambda key: options.get(key, real(key)))
         app = AppTest.from_file(ROOT / "app.py", default_timeout=180).switch_page(page)
         app.query_params["rater"] = "AB"
         return app.run()

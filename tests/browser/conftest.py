@@ -30,6 +30,7 @@ def browser(microphone):
             give_up("no Chromium, Chrome or Edge was found; set LUNGSCOPE_BROWSER to one")
         expect.set_options(timeout=PATIENCE_MS)
         fakes = [
+            "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
             "--use-fake-device-for-media-stream",
             f"--use-file-for-fake-audio-capture={microphone}",
         ]
@@ -44,14 +45,12 @@ def new_page(browser):
     def is_foreign(url):
         return url.startswith(("http", "ws")) and urlsplit(url).hostname != "127.0.0.1"
 
-    def stop(route):
-        faults.append(f"request to {route.request.url}")
-        route.abort()
-
-    def open_page():
-        context = browser.new_context(viewport={"width": 1366, "height": 768})
+    def open_page(width=1366, **options):
+        context = browser.new_context(viewport={"width": width, "height": 768}, **options)
         context.set_default_timeout(PATIENCE_MS)
-        context.route(is_foreign, stop)
+        context.on(
+            "request", lambda request: is_foreign(request.url) and faults.append(request.url)
+        )
         context.on("weberror", lambda error: faults.append(f"script error: {error.error}"))
         contexts.append(context)
         page = context.new_page()

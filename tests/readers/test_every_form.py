@@ -222,7 +222,7 @@ def test_one_sound_gives_the_same_phases_and_rate_in_every_form(form):
     )
 
 
-def test_a_channel_can_be_chosen_and_a_very_long_sound_is_reduced(monkeypatch):
+def test_a_channel_can_be_chosen():
     stereo = encoded(np.c_[SOUND.values, 0.5 * SOUND.values[::-1]], 16000)
     assert read_audio(stereo, channel=2).sound.values == pytest.approx(
         0.5 * SOUND.values[::-1], abs=1e-4

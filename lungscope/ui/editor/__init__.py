@@ -18,6 +18,7 @@ import streamlit as st
 from analysis import InputError
 from lungscope.review import Review
 from lungscope.ui.editor.scene import scene, sound_stretch, with_measurements
+from lungscope.ui.sign_in import personal, signed_in_user
 from lungscope.ui.text import plain
 from lungscope.workspace import Workspace
 from lungscope.workspace.database import WorkspaceError
@@ -45,7 +46,7 @@ def show_editor(
 ) -> None:
     fixed = scene(store, review, label_set) | {
         "rater": rater,
-        "workspace": store.preferences.token(),
+        "workspace": personal(store.preferences.token()),  # unsent edits wait for their own rater
     }
     _editor(store, review, label_set, fixed, secrets.token_hex(8), on_finish)
     _sound(review)
@@ -113,7 +114,7 @@ def _edit(sent: dict[str, Any]) -> Edit:
 def _stored(store: Workspace, edits: list[Edit]) -> list[Edit]:
     """An edit that can never be stored is reported, so that it does not hold up those behind it."""
     try:
-        return store.labels.apply(edits)
+        return store.labels.apply(edits, by=signed_in_user())
     except WorkspaceError:
         raise
     except InputError as error:

@@ -1,0 +1,50 @@
+"""`lungscope add`, for files too large or too many for the browser."""
+
+from contextlib import closing
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from lungscope.cli.common import FAILED, Folder, Site, input_errors
+from lungscope.places import workspace_folder
+
+
+def add(
+    paths: Annotated[
+        list[Path], typer.Argument(help="Files or folders, with labels and references.")
+    ],
+    site: Site = None,
+    workspace: Folder = None,
+) -> None:
+    """Import into the workspace, as the Start page does."""
+    from rich.progress import Progress
+
+    from analysis.io.source import Source, printable
+    from lungscope.intake import add_uploads
+    from lungscope.workspace import Workspace
+
+    found = (
+        file for path in paths for file in (sorted(path.rglob("*")) if path.is_dir() else [path])
+    )
+    files = [
+        Source(printable(file.as_posix()), file.resolve())
+        for file in found
+        if file in paths or (file.is_file() and not file.name.startswith("."))
+    ]
+    if not files:
+        raise typer.BadParameter("there are no files there.")
+    with (
+        input_errors(),
+        closing(Workspace(workspace or workspace_folder())) as store,
+        Progress(transient=True) as progress,
+    ):
+        bar = progress.add_task("Importing", total=1)
+        intake = add_uploads(
+            store, files, site=site, progress=lambda done: progress.update(bar, completed=done)
+        )
+    for problem in intake.problems:
+        typer.echo(f"Failed: {problem}", err=True)
+    new = len(intake.added)
+    typer.echo(f"{new} in the workspace from these files, {len(intake.problems)} failed.")
+    raise typer.Exit(FAILED if intake.problems else 0)

@@ -1,0 +1,95 @@
+"""`lungscope sweep`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+from lungscope.cli.batches import Fresh, Jobs, Scheduler, Sounds, carry_out
+from lungscope.cli.common import (
+    FAILED,
+    WRONG_USAGE,
+    Preset,
+    SettingsFile,
+    chosen_settings,
+    input_errors,
+)
+
+if TYPE_CHECKING:
+    from analysis import Settings
+
+
+def sweep(
+    paths: Sounds,
+    out: Annotated[Path, typer.Option(help="Folder for curves.csv and best.toml.")],
+    labels: Annotated[
+        Path | None,
+        typer.Option(exists=True, file_okay=False, help="Default: beside each sound."),
+    ] = None,
+    detector: Annotated[
+        Literal["learned", "tvar"] | None, typer.Option(help="Default: that of the settings.")
+    ] = None,
+    vary: Annotated[
+        str | None, typer.Option(metavar="NAME=A,B,…", help="Such as tvar.order=2,4,6.")
+    ] = None,
+    preset: Preset = None,
+    settings: SettingsFile = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    fresh: Fresh = False,
+) -> None:
+    """Score every threshold of a crackle detector on labelled recordings."""
+    from analysis.crackles.detectors import threshold_of
+    from analysis.io.settings_file import settings_toml
+    from lungscope.batch import sweeps
+    from lungscope.batch.inputs import find_sounds
+    from lungscope.batch.run import Run
+    from lungscope.files import csv_bytes, write_whole
+
+    chosen = chosen_settings(preset, settings)
+    chosen = chosen.with_value("crackles.detector", detector or chosen.crackles.detector)
+    name, _, listed = (vary or "").partition("=")
+    with input_errors(WRONG_USAGE):
+        tried = _varied(chosen, name, listed) if vary else [chosen]
+
+    def title(each: Settings) -> str:
+        return f"{name}={each.value(name)}" if vary else each.crackles.detector
+
+    with input_errors():
+        sounds = find_sounds(paths)
+        run = Run(sweeps.of_files(sounds, tried, labels), sweeps.SWEEP, out)
+        carry_out(run, sounds, jobs=jobs, scheduler=scheduler, fresh=fresh)
+        curves = sweeps.curves_of(run, tried)
+        best = max(curves, key=lambda curve: curve.score.max())
+        write_whole(out / "curves.csv", csv_bytes(sweeps.curves_table(curves, title)))
+        write_whole(out / "best.toml", settings_toml(best.best_settings).encode())
+    typer.echo(
+        f"Best: {title(best.settings)} at a threshold of {threshold_of(best.best_settings):g}, "
+        f"with {best.score_name.lower()} {best.score.max():.3f}. It was tuned on these "
+        "recordings, so expect less on others."
+    )
+    raise typer.Exit(FAILED if run.failed else 0)
+
+
+def _varied(settings: Settings, name: str, listed: str) -> list[Settings]:
+    from analysis.crackles.detectors import detector_of
+
+    try:
+        group, field = name.split(".")
+        values = [float(value) for value in listed.split(",")]
+    except ValueError:
+        raise typer.BadParameter("--vary takes a setting and numbers: tvar.order=2,4,6.") from None
+    tried = [
+        settings.changed({group: {field: int(value) if value.is_integer() else value}})
+        for value in dict.fromkeys(values)
+    ]
+    detector = detector_of(settings)
+    effects = {(detector.depends_on(each), each.crackles.tolerance_ms) for each in tried}
+    if len(effects) < len(tried):
+        raise typer.BadParameter(
+            f"{name} does not change the {detector.title} detector's scores. "
+            "Its threshold is swept anyway; --detector chooses another."
+        )
+    return tried

@@ -1,0 +1,44 @@
+"""Importing and compiling while the browser is still loading, so that the first page need not."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Callable
+from importlib import import_module
+from threading import Event, Thread
+
+_FIRST_PAGES = ("lungscope.ui.start", "lungscope.ui.recording_view", "analysis.warm_up")
+_imported, _compiled = Event(), Event()
+_imported.set()
+_compiled.set()
+_shares: list[float] = []
+
+
+def begin() -> None:
+    _imported.clear()
+    _compiled.clear()
+    Thread(target=_warm, daemon=True).start()
+
+
+def wait_for_imports() -> None:
+    """Two threads that import one package can each be handed half of it."""
+    _imported.wait()
+
+
+def wait_for_compiling(progress: Callable[[float], object]) -> None:
+    """`progress` hears nothing if the compiled code was on disk."""
+    while not _compiled.wait(0.2):
+        if _shares:
+            progress(_shares[-1])
+
+
+def _warm() -> None:
+    try:
+        *_, warm_up = map(import_module, _FIRST_PAGES)
+        _imported.set()
+        warm_up.compile_all(_shares.append)
+    except Exception:  # the page will meet the same fault, and report it
+        logging.getLogger(__name__).exception("Warming up failed")
+    finally:
+        _imported.set()
+        _compiled.set()

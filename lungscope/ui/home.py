@@ -1,0 +1,29 @@
+"""The first screen."""
+
+import streamlit as st
+
+from lungscope.ui import start
+from lungscope.ui.shell import page
+from lungscope.ui.sign_in import signed_in_user
+
+
+def show_home() -> None:
+    with page("Start") as store:
+        st.title("Review tracheal and lung sounds", anchor=False)
+        st.markdown(
+            "See breath phases, rate and crackles on one time axis, and compare them with a "
+            "spirometer. Your recordings stay on this "
+            f"{'server' if signed_in_user() else 'computer'}."
+        )
+        start.finish_adding(store)
+        own, sample = st.columns(2, gap="large")
+        with own:
+            start.add_recording(store)
+        with sample:
+            start.open_sample(store)
+        start.recent_recordings(store)
+        st.divider()
+        st.caption(
+            "LungScope supports review, research and teaching. "
+            "It is not a certified medical device and offers no diagnosis."
+        )

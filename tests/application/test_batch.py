@@ -1,0 +1,148 @@
+"""Cohorts: all cores, cancel and resume, sweeps, dying workers and a cluster."""
+
+import csv
+import json
+import os
+import tomllib
+from functools import partial
+from threading import Event
+
+import pytest
+
+from analysis import Label, Settings, read_audio, write_labels
+from analysis.crackles.search import case_of, grid_search
+from lungscope.batch import analyses
+from lungscope.batch.inputs import find_sounds
+from lungscope.batch.run import NOT_DONE, Run
+from lungscope.batch.workers import Workers
+from lungscope.results import json_bytes
+from lungscope.review import review
+from lungscope.samples import add_sample, samples
+from tests.application.test_cli import run, summary
+from tests.support import ROOT, encoded, sample
+
+ONSETS_S = [
+    c["time_s"]
+    for c in json.loads(sample("late_fine_crackles", "truth.json").read_text())["crackles"]
+]
+
+
+@pytest.fixture
+def cohort(tmp_path):
+    """Eight stretches of a sample, each with its true crackles in a label file."""
+    sound, folder = read_audio(sample("late_fine_crackles")).sound, tmp_path / "cohort"
+    folder.mkdir()
+    for n in range(8):
+        (folder / f"{n}.wav").write_bytes(encoded(sound.between(n, n + 6).values).content)
+        labels = [Label(t - n, t - n, "crackle") for t in ONSETS_S if n <= t < n + 6]
+        (folder / f"{n}.txt").write_bytes(write_labels(labels, "audacity"))
+    return folder
+
+
+def contents(folder):
+    return {path.name: path.read_bytes() for path in folder.iterdir()}
+
+
+def batch(cohort, out):
+    tasks = analyses.of_files(find_sounds([cohort]), analyses.Job(Settings()))
+    return Run(tasks, analyses.ANALYSIS, out)
+
+
+def test_a_cancelled_run_resumes_and_redoes_only_what_changed(cohort, tmp_path):
+    stopped = batch(cohort, out := tmp_path / "out")
+    stopped.go(Workers(), on_row=lambda _: stopped.done == 3 and stopped.stop.set())
+    assert [row["error"] for row in summary(out)] == [""] * 3 + [NOT_DONE] * 5
+    assert "8 analysed (3 kept from an earlier run)" in run("analyze", cohort, "--out", out).stdout
+    run("analyze", cohort, "--out", tmp_path / "at once")
+    assert contents(out) == contents(tmp_path / "at once")
+    assert "kept" not in run("analyze", cohort / "0.wav", "--out", out, "--site", "chest").stdout
+    assert "(7 kept" in run("analyze", cohort, "--out", out).stdout
+    assert "kept" not in run("analyze", cohort / "0.wav", "--out", out, "--fresh").stdout
+
+
+def test_a_worker_that_dies_costs_only_its_own_file():
+    works = [partial(os._exit, 1), partial(bytes, 1)]
+    outcomes = dict(Workers(2).completed(enumerate(works), Event()))
+    assert ("died" in outcomes[0], outcomes[1]) == (True, bytes(1))
+
+
+def test_a_cluster_with_one_worker_killed_gives_identical_results(cohort, tmp_path, monkeypatch):
+    distributed = pytest.importorskip("distributed")
+    monkeypatch.setenv("PYTHONPATH", str(ROOT))
+    run("analyze", cohort, "--out", tmp_path / "here", "--jobs", 1)
+    local = {"host": "127.0.0.1", "dashboard_address": None, "local_directory": tmp_path}
+    with distributed.LocalCluster(n_workers=2, threads_per_worker=1, **local) as cluster:
+        there, killed = batch(cohort, tmp_path / "there"), []
+
+        def kill_a_busy_worker(_):
+            if not killed:
+                busy = [a for a, w in cluster.scheduler.workers.items() if w.processing]
+                killed.append(next(n for n in cluster.workers.values() if n.worker_address in busy))
+                killed[0].status = distributed.Status.closing_gracefully  # so that it stays dead
+                os.kill(killed[0].pid, 9)
+
+        there.go(Workers(scheduler=cluster.scheduler_address), on_row=kill_a_busy_worker)
+        assert len(cluster.scheduler.workers) == 1
+        assert contents(tmp_path / "there") == contents(tmp_path / "here")
+        for place, options in (("a", ["--scheduler", cluster.scheduler_address]), ("b", [])):
+            assert run("sweep", cohort, "--out", tmp_path / place, *options).exit_code == 0
+    assert contents(tmp_path / "a") == contents(tmp_path / "b")
+
+
+def test_a_sweep_gives_the_curves_of_the_search_and_reports_unlabelled_files(cohort, tmp_path):
+    for path in cohort.glob("[3-7].*"):
+        path.unlink()
+    (cohort / "2.txt").unlink()
+    options = ["--detector", "tvar", "--vary", "tvar.order=2,6", "--out", tmp_path]
+    done = run("sweep", cohort, *options)
+    assert done.exit_code == 1
+    assert "2.wav needs one label file of the same name; found none" in done.stderr
+    cases = [
+        case_of(
+            read_audio(cohort / f"{n}.wav").sound,
+            [Label(t - n, t - n, "crackle") for t in ONSETS_S if n <= t < n + 6],
+        )
+        for n in (0, 1)
+    ]
+    curves = grid_search(
+        cases, Settings().with_value("crackles.detector", "tvar"), vary=("tvar.order", [2, 6])
+    )
+    rows = list(csv.DictReader((tmp_path / "curves.csv").read_text().splitlines()))
+    assert [float(row["Score"]) for row in rows] == [x for curve in curves for x in curve.score]
+    best = max(curves, key=lambda curve: curve.score.max()).best_settings
+    assert tomllib.loads((tmp_path / "best.toml").read_text())["tvar"] == best.as_dict()["tvar"]
+
+
+@pytest.mark.parametrize(
+    ("vary", "cause"),
+    [
+        ("tvar.order=2,6", "does not change"),
+        ("order", "setting and numbers"),
+        ("tvar.x=1", "x"),
+        ("tvar.order=2.5", "order"),
+    ],
+)
+def test_a_sweep_of_nothing_is_wrong_usage(cohort, tmp_path, vary, cause):
+    done = run("sweep", cohort, "--vary", vary, "--out", tmp_path / "out")
+    assert (done.exit_code, cause in done.stderr) == (2, True)
+
+
+def test_stored_recordings_give_what_their_pages_give_until_the_bin_is_emptied(store):
+    recording = add_sample(store, samples()["manoeuvre"])
+    tasks = analyses.of_recordings(store, [recording], None)
+    (stored := Run(tasks, analyses.ANALYSIS, store.results_folder / "run")).go(Workers())
+    (result,) = stored.results()
+    shown = json.loads(json_bytes(review(store, recording).result))
+    assert result["reference"]
+    assert result == shown | {"job": result["job"]}
+    store.bin.put_recording(recording.id)
+    store.bin.empty()
+    assert contents(stored.folder) == {}
+
+
+def test_add_imports_a_folder_with_its_labels(cohort, store):
+    (cohort / "notes.wav").write_text("no sound")
+    done = run("add", cohort, "--site", "chest")
+    assert (done.exit_code, "notes.wav is not an audio file" in done.stderr) == (1, True)
+    assert [r.name for r in store.recordings.all()] == [f"{n}.wav" for n in range(7, -1, -1)]
+    assert len(store.labels.sets()) == 8
