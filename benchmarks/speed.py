@@ -1,12 +1,9 @@
-"""Our steps beside what a researcher would otherwise use, on one core and simulated sound.
-
-pip install -r benchmarks/requirements.txt, then python -m benchmarks.speed
-"""
+"""Our steps beside what a researcher would otherwise use: processor time on one core."""
 
 import math
 import time
 import timeit
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -20,8 +17,7 @@ from analysis.breathing.entropy import shannon_entropy
 from analysis.crackles import tvar
 from analysis.fractal import blanket_areas
 from analysis.signals import Floats, resample
-from analysis.simulate import flow
-from analysis.simulate.sound import breath_sound
+from benchmarks.common import Row, two_minutes
 
 Work = Callable[[], Floats]
 
@@ -83,24 +79,28 @@ def blanket_pair(sound: Signal) -> tuple[Work, Work]:
     return lambda: blanket_areas(samples, settings.steps)[1:], theirs
 
 
-def main() -> None:
-    sound = breath_sound(flow.steady(31).flow, site="chest", rate_hz=44100).between(0, 120)
+def rows() -> Iterator[Row]:
+    sound = two_minutes()
     pairs = {
-        "TVAR, order 4, beside padasip": tvar_pair,
-        "Parzen entropy, beside gaussian_kde on 256 points": entropy_pair,
-        "Blanket, beside NumPy": blanket_pair,
+        "TVAR, order 4, beside padasip's RLS": (tvar_pair, "300 times"),
+        "Parzen entropy, beside `gaussian_kde` on 256 points": (entropy_pair, "50 times"),
+        "Blanket, beside NumPy": (blanket_pair, "5 times"),
     }
-    for title, pair in pairs.items():
-        ours, theirs = pair(sound)
-        expected = theirs()
-        apart = np.abs(ours() - expected).max() / np.abs(expected).max()
-        print(f"{title}: {seconds(theirs) / seconds(ours):.0f} times as fast, {apart:.0e} apart")
-    longer = sound.with_values(np.tile(sound.values, 10))
-    short_s, long_s = seconds(lambda: analyze(sound)), seconds(lambda: analyze(longer))
-    print(f"Whole analysis at 44.1 kHz: {sound.duration_s / short_s:.0f} times real time")
-    print(f"Ten times the length: {long_s / short_s:.1f} times the time")
-
-
-if __name__ == "__main__":
     with threadpool_limits(1):
-        main()
+        for title, (pair, aim) in pairs.items():
+            ours, theirs = pair(sound)
+            expected = theirs()
+            apart = np.abs(ours() - expected).max() / np.abs(expected).max()
+            yield (
+                title,
+                f"{seconds(theirs) / seconds(ours):.0f} times as fast, {apart:.0e} apart",
+                aim,
+            )
+        longer = sound.with_values(np.tile(sound.values, 10))
+        short_s, long_s = seconds(lambda: analyze(sound)), seconds(lambda: analyze(longer))
+    yield (
+        "Whole analysis, 2 minutes at 44.1 kHz",
+        f"{sound.duration_s / short_s:.0f} times real time",
+        "100 times",
+    )
+    yield "Ten times that length", f"{long_s / short_s:.1f} times the time", "12 at most"

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import logging
 from collections.abc import Callable
 from importlib import import_module
@@ -33,6 +34,7 @@ def wait_for_compiling(progress: Callable[[float], object]) -> None:
 
 
 def _warm() -> None:
+    gc.disable()  # nothing made here is garbage, and looking for some is a fifth of the time
     try:
         *_, warm_up = map(import_module, _FIRST_PAGES)
         _imported.set()
@@ -40,5 +42,7 @@ def _warm() -> None:
     except Exception:  # the page will meet the same fault, and report it
         logging.getLogger(__name__).exception("Warming up failed")
     finally:
+        gc.freeze()  # nor need Streamlit look through it again after every run of a page
+        gc.enable()
         _imported.set()
         _compiled.set()

@@ -70,7 +70,7 @@ def show_band_study(store: Workspace, opened: Review) -> None:
         pooled = st.multiselect(
             "Pool with",
             list(others),
-            format_func=lambda n: f"{n} · {others[n].name}",
+            format_func=lambda n: others[n].title,
             help="Recordings with the same person code count as one person.",
             placeholder="Other people's recordings",
         )

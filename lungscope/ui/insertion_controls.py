@@ -14,11 +14,11 @@ _ORDERS = {"before": "Before the filter", "after": "After the filter"}
 
 
 def choose_recordings(store: Workspace) -> tuple[int, ...]:
-    names = {recording.id: recording.name for recording in visible_recordings(store)}
+    names = {recording.id: recording.title for recording in visible_recordings(store)}
     chosen = st.multiselect(
         "Healthy recordings",
         list(names),
-        format_func=lambda recording_id: f"{recording_id} · {names[recording_id]}",
+        format_func=names.__getitem__,
         placeholder="Ten simulated people, unless you choose your own",
         help="They must hold no crackles: any mark that is not on an inserted one counts as false.",
     )

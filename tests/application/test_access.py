@@ -154,3 +154,20 @@ def test_a_signed_in_user_edits_in_no_other_name(store):
         len(store.labels.apply([Edit(own, USER, "finish"), Edit(shared, USER, "finish")], by=USER))
         == 2
     )
+
+
+def test_ten_raters_editing_at_once_lose_nothing(store):
+    fill(store, "normal_chest")
+
+    def edit(rater):
+        own = store.labels.open(1, RATER, rater).id
+        for n in range(20):
+            label = {"start_s": n / 10, "end_s": n / 10, "name": "crackle"}
+            step = Edit(own, rater, "add", {f"k{n}": label}, client=rater, number=n)
+            store.labels.apply([step], by=rater)
+            store.labels.apply([step], by=rater)  # a browser sends an edit until it is confirmed
+        return [list(edit.changes) for edit in store.labels.history(own)]
+
+    with ThreadPoolExecutor(10) as raters:
+        histories = list(raters.map(edit, [f"{n}@example.org" for n in range(10)]))
+    assert histories == [[[f"k{n}"] for n in range(20)]] * 10

@@ -1,0 +1,54 @@
+"""The sound that is timed, and a dashboard of the benchmark's own."""
+
+import os
+import tempfile
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+from playwright.sync_api import Browser, sync_playwright
+
+from analysis import Signal
+from analysis.io.audio import wav_bytes
+from analysis.io.source import Source
+from analysis.simulate import flow
+from analysis.simulate.crackles import FINE, insert_crackles
+from analysis.simulate.sound import breath_sound
+from lungscope.places import WORKSPACE_VARIABLE
+from lungscope.workspace import Workspace
+from lungscope.workspace.tables import Recording
+from tests.browser.driver import Server, find_browser
+
+Row = tuple[str, str, str]  # what, as measured, and the aim
+SCREEN = {"width": 1366, "height": 768}
+
+
+def two_minutes(seed: int = 0) -> Signal:
+    """A simulated chest at 44.1 kHz, with two crackles a second."""
+    sound = breath_sound(flow.steady(31).flow, site="chest", rate_hz=44100, seed=seed)
+    crackles = [FINE.at(0.3 + n / 2) for n in range(239)]
+    return insert_crackles(sound.between(0, 120), crackles, gain=2.5)
+
+
+def add_two_minutes(store: Workspace) -> Recording:
+    return store.recordings.add(Source("two minutes.wav", wav_bytes(two_minutes())), site="chest")
+
+
+@contextmanager
+def dashboard() -> Iterator[tuple[Workspace, Server, Browser]]:
+    """The server is not yet started."""
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        closing(Workspace(Path(folder))) as store,
+        sync_playwright() as playwright,
+    ):
+        os.environ[WORKSPACE_VARIABLE] = folder
+        server = Server(Path(folder) / "server.log")
+        try:
+            yield (
+                store,
+                server,
+                playwright.chromium.launch(executable_path=find_browser(playwright)),
+            )
+        finally:
+            server.kill()
