@@ -107,6 +107,9 @@ class Span:
     def holds(self, time_s: float) -> bool:
         return self.start_s <= time_s < self.end_s
 
+    def overlaps(self, other: Span) -> bool:
+        return self.start_s < other.end_s and other.start_s < self.end_s
+
 
 def check_sound(sound: Signal, *, name: str = "The recording") -> None:
     """The one gate for analysable sound."""

@@ -10,6 +10,7 @@ from lungscope.ui.output import open_tab
 from lungscope.ui.phase_view import show_phases
 from lungscope.ui.settings import settings_panel
 from lungscope.ui.shell import chosen_review, offer_sample, page
+from lungscope.ui.stretch import stretch_if_long
 
 with page("Breaths and phases") as store:
     review = chosen_review(store, sample="manoeuvre")
@@ -17,13 +18,13 @@ with page("Breaths and phases") as store:
     st.markdown(f"{breath_headline(found)}  \n:small[{phase_source(review)}]")
     show_warnings(store, review)
     if found.best_phases:
-        show_flipping(store, review)
+        show_flipping(store, review, shown := stretch_if_long(review))
         open_tab(
             "phases tab",
             {
                 "Breath by breath": partial(show_breaths, found),
                 "Pauses": partial(show_pauses, found),
-                "Spectra and fractal dimension": partial(show_phases, found),
+                "Spectra and fractal dimension": partial(show_phases, found, shown),
             },
         )
     else:

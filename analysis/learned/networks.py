@@ -87,8 +87,9 @@ class Network:
         weight = self.weights[f"{name}.weight"]
         size = weight.shape[2:]
         padded = np.pad(picture, [*((n // 2, n // 2) for n in size), (0, 0)])
-        patches = sliding_window_view(padded, size, axis=(0, 1))
-        return np.tensordot(patches, weight, ((2, 3, 4), (1, 2, 3))) + self.weights[f"{name}.bias"]
+        # Channels last, as they lie in memory: copying the patches is most of the work.
+        patches = sliding_window_view(padded, size, axis=(0, 1)).transpose(0, 1, 3, 4, 2)
+        return np.tensordot(patches, weight, ((2, 3, 4), (2, 3, 1))) + self.weights[f"{name}.bias"]
 
 
 def load_networks(path: Path) -> tuple[Network, ...]:

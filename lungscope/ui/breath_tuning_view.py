@@ -10,8 +10,8 @@ from analysis.agreement.paired import LEAST_PAIRS, errors
 from lungscope.review import Review
 from lungscope.ui.figures.breathing import workings_figure
 from lungscope.ui.output import show_figure
-from lungscope.ui.recording_view import stretch_slider
 from lungscope.ui.settings import setting_slider
+from lungscope.ui.stretch import choose_stretch
 from lungscope.workspace import Workspace
 
 _GROUPS = {"Onsets": "onsets", "Entropy": "entropy", "Rate": "rate", "Filter": "sound"}
@@ -27,7 +27,7 @@ def show_breath_tuning(store: Workspace, review: Review) -> None:
             for name in found.settings.groups()[group].specs():
                 setting_slider(store, review.recording, f"{group}.{name}")
     with curves:
-        chart, shown = st.container(), stretch_slider(review)
+        chart, shown = st.container(), choose_stretch(review)
         with chart:
             show_figure(workings_figure(found, shown), name="breath-detection")
 

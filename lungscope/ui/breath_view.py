@@ -9,6 +9,7 @@ import streamlit as st
 from analysis import Analysis
 from analysis.breathing.breaths import APNOEA_S
 from analysis.breathing.phases import UNKNOWN
+from analysis.signals import Span
 from lungscope.labelling.phases import flip, flips, undo_flips
 from lungscope.review import Review
 from lungscope.ui.figures.breathing import phases_to_flip_figure
@@ -45,7 +46,7 @@ def breath_headline(found: Analysis) -> str:
     return sentence
 
 
-def show_flipping(store: Workspace, review: Review) -> None:
+def show_flipping(store: Workspace, review: Review, shown: Span) -> None:
     recording, phases, who = review.recording, review.found.best_phases, rater() or ""
 
     def turn(numbers: list[int]) -> None:
@@ -63,7 +64,7 @@ def show_flipping(store: Workspace, review: Review) -> None:
             turn([n for n, phase in enumerate(phases) if phase.phase != UNKNOWN])
 
     select_in_figure(
-        phases_to_flip_figure(review.found),
+        phases_to_flip_figure(review.found, shown),
         name="breathing",
         mode="points",
         on_select=lambda chosen: turn(

@@ -14,8 +14,8 @@ from analysis.signals import Floats, Signal, Span
 from lungscope.review import Review
 from lungscope.ui.figures.crackles import detectors_figure
 from lungscope.ui.output import show_figure
-from lungscope.ui.recording_view import stretch_slider
 from lungscope.ui.settings import setting_slider
+from lungscope.ui.stretch import choose_stretch
 from lungscope.workspace import Workspace
 
 _SLIDERS = (
@@ -44,7 +44,7 @@ def show_detectors(store: Workspace, review: Review) -> None:
         for column, name in zip(st.columns(len(names), gap="medium"), names, strict=True):
             with column:
                 setting_slider(store, review.recording, name)
-    shown = stretch_slider(review)
+    shown = choose_stretch(review)
     figure = detectors_figure(
         *_workings(review.found.sound, shown, DETECTORS["tvar"].depends_on(settings)),
         scores["learned"],

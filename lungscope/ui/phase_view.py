@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import pandas as pd
 import streamlit as st
 
 from analysis import Analysis
+from analysis.signals import Span
 from analysis.spectra import Spectrum, descriptors, spectrum
 from lungscope.ui.figures.phases import dimension_figure, spectra_figure
 from lungscope.ui.output import show_figure, show_table
@@ -22,7 +25,11 @@ _DESCRIPTORS = {
 _DECIMALS = {"Start (s)": 2, "Length (s)": 2, "Volume (L)": 2, "Fractal dimension": 3}
 
 
-def show_phases(found: Analysis) -> None:
+def show_phases(found: Analysis, shown: Span) -> None:
+    found = replace(found, best_phases=tuple(filter(shown.overlaps, found.best_phases)))
+    if not found.best_phases:
+        st.markdown("The stretch shown holds no phases.")
+        return
     _show_figures(found)
     _show_table(found)
 

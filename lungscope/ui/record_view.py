@@ -87,22 +87,16 @@ def _choose_guide(store: Workspace) -> list[Step]:
     )
     kind, hold_s, breaths = _GUIDES[title]
     with st.popover("Adjust"):
-        return guide(
-            kind,
-            hold_s=st.number_input(
-                "Breath-hold (s)", 0.5, 15.0, step=0.5, **preference(store, f"{kind} hold", hold_s)
-            ),
-            breaths=st.number_input(
-                "Breaths", 1, 40, **preference(store, f"{kind} breaths", breaths)
-            ),
-            breath_s=st.number_input(
-                "One breath (s)", 1.0, 10.0, step=0.5, **preference(store, f"{kind} breath", 4.0)
-            ),
-            inspiratory_share=1
-            / (
-                1
-                + st.number_input(
-                    "I:E, 1 to", 0.5, 4.0, step=0.25, **preference(store, f"{kind} ratio", 1.5)
-                )
-            ),
+        hold_s = st.number_input(
+            "Breath-hold (s)", 0.5, 15.0, step=0.5, **preference(store, f"{kind} hold", hold_s)
         )
+        breaths = st.number_input("Breaths", 1, 40, **preference(store, f"{kind} breaths", breaths))
+        breath_s = st.number_input(
+            "One breath (s)", 1.0, 10.0, step=0.5, **preference(store, f"{kind} breath", 4.0)
+        )
+        ratio = st.number_input(
+            "I:E, 1 to", 0.5, 4.0, step=0.25, **preference(store, f"{kind} ratio", 1.5)
+        )
+    return guide(
+        kind, hold_s=hold_s, breaths=breaths, breath_s=breath_s, inspiratory_share=1 / (1 + ratio)
+    )

@@ -2,52 +2,20 @@
 
 from __future__ import annotations
 
-import math
-import re
 from datetime import date
 from typing import Any
 
 import streamlit as st
 
 from analysis.breathing.phases import SITES
-from analysis.signals import MIN_SOUND_S, Span
 from lungscope.chest_map import LOCATIONS, site_of
 from lungscope.review import Review
 from lungscope.ui.figures.phonopneumogram import SpectrogramView, phonopneumogram
 from lungscope.ui.output import show_figure
 from lungscope.ui.player import player
 from lungscope.ui.stored import bound, preference
+from lungscope.ui.stretch import choose_stretch
 from lungscope.workspace import Workspace
-
-_FIRST_VIEW_S = 120.0
-_BEFORE_S, _BREATH_VIEW_S = 1.5, 7.0
-_LONGEST_VIEW_S = 600.0
-
-
-def stretch_slider(review: Review) -> Span:
-    """Which part of the recording is drawn and played."""
-    duration_s = review.found.sound.duration_s
-    last_s = math.ceil(10 * duration_s) / 10
-    key = f"{review.recording.id} stretch"
-    st.session_state.setdefault(key, (0.0, min(last_s, _FIRST_VIEW_S)))
-    if re.fullmatch(r"\d+(\.\d+)?", asked := st.query_params.pop("at", "")):  # a breath to look at
-        start_s = min(max(0.0, round(float(asked) - _BEFORE_S, 1)), last_s)
-        st.session_state[key] = (start_s, min(last_s, start_s + _BREATH_VIEW_S))
-    start_s, end_s = st.slider(
-        "Time shown (s)",
-        0.0,
-        last_s,
-        (0.0, last_s),
-        step=0.1,
-        format="%.1f",
-        key=key,
-        persist_state="session",
-        help="A shorter stretch is drawn in finer detail. At most ten minutes are shown at once.",
-    )
-    start_s = min(start_s, duration_s - MIN_SOUND_S)
-    return Span(
-        start_s, min(max(end_s, start_s + MIN_SOUND_S), start_s + _LONGEST_VIEW_S, duration_s)
-    )
 
 
 def show_phonopneumogram(store: Workspace, review: Review) -> None:
@@ -57,7 +25,7 @@ def show_phonopneumogram(store: Workspace, review: Review) -> None:
         with st.container(horizontal=True, vertical_alignment="center"):
             listening = st.container(horizontal=True, gap=None, width="stretch")
             with st.container(width=300):
-                shown = stretch_slider(review)
+                shown = choose_stretch(review)
             with st.popover("View"):
                 view = _spectrogram_controls(store)
                 filtered = st.toggle(

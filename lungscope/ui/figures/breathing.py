@@ -18,7 +18,7 @@ from lungscope.ui.figures.phonopneumogram import entropy_range, phase_axis, phas
 _RIDGE_RANGE_DB = 30
 
 
-def phases_to_flip_figure(found: Analysis) -> go.Figure:
+def phases_to_flip_figure(found: Analysis, shown: Span) -> go.Figure:
     """Each bar carries its place in `best_phases`. Those a person labelled are hatched."""
     layout, y = style.stacked_axes(
         {
@@ -27,11 +27,11 @@ def phases_to_flip_figure(found: Analysis) -> go.Figure:
             "rate": (2, style.axis("Rate<br>(/min)", nticks=4)),
         }
     )
-    traces = [
-        style.curve(found.filtered, colours.SOUND, "Sound", yaxis=y["sound"], hoverinfo="skip")
-    ]
+    sound = found.filtered.between(shown.start_s, shown.end_s)
+    traces = [style.curve(sound, colours.SOUND, "Sound", yaxis=y["sound"], hoverinfo="skip")]
+    visible = [(n, phase) for n, phase in enumerate(found.best_phases) if phase.overlaps(shown)]
     for name, colour in colours.PHASE_COLOURS.items():
-        if alike := {n: p for n, p in enumerate(found.best_phases) if p.phase == name}:
+        if alike := {n: p for n, p in visible if p.phase == name}:
             pattern = {"shape": ["/" * (phase.source == LABEL) for phase in alike.values()]}
             bars = style.span_bars(
                 list(alike.values()), [0] * len(alike), colour, style.phase_title(name)
@@ -44,10 +44,9 @@ def phases_to_flip_figure(found: Analysis) -> go.Figure:
     )
     for rate, colour, title in rates:
         if rate.track:
-            traces.append(
-                style.line(rate.track.times_s, rate.track.values, colour, title, yaxis=y["rate"])
-            )
-    xaxis = style.time_axis(0, found.sound.duration_s)
+            track = rate.track.between(shown.start_s, shown.end_s)
+            traces.append(style.line(track.times_s, track.values, colour, title, yaxis=y["rate"]))
+    xaxis = style.time_axis(shown.start_s, shown.end_s)
     return style.figure(
         traces, height=330, xaxis=xaxis, barmode="overlay", dragmode="zoom", **layout
     )
@@ -83,7 +82,8 @@ def workings_figure(found: Analysis, shown: Span) -> go.Figure:
             ("Missed", reference.onsets.missed_s, colours.REFERENCE, "circle-open"),
             ("Extra", reference.onsets.extra_s, colours.FLAW, "x"),
         ]
-    for name, times_s, colour, symbol in marks:
+    for name, all_s, colour, symbol in marks:
+        times_s = all_s[(all_s >= shown.start_s) & (all_s < shown.end_s)]
         traces.append(
             style.dots(
                 times_s,
@@ -96,14 +96,14 @@ def workings_figure(found: Analysis, shown: Span) -> go.Figure:
             )
         )
     for name, (rate, swings) in ridges.items():
-        traces += _ridge(rate, swings, name, yaxis=y[name])
+        traces += _ridge(rate, swings, name, shown, yaxis=y[name])
     xaxis = style.time_axis(shown.start_s, shown.end_s)
     return style.figure(
         traces, height=540, xaxis=xaxis, barmode="overlay", uirevision=str(shown), **layout
     )
 
 
-def _ridge(rate: Rate, swings: int, name: str, *, yaxis: str) -> list[dict[str, Any]]:
+def _ridge(rate: Rate, swings: int, name: str, shown: Span, *, yaxis: str) -> list[dict[str, Any]]:
     if rate.picture is None or rate.track is None:
         return []
     heatmap = {
@@ -119,7 +119,8 @@ def _ridge(rate: Rate, swings: int, name: str, *, yaxis: str) -> list[dict[str, 
         "yaxis": yaxis,
     }
     look: dict[str, Any] = {"dash": "dash", "width": 2, "showlegend": swings == 2, "yaxis": yaxis}
+    track = rate.track.between(shown.start_s, shown.end_s)
     return [
         heatmap,
-        style.line(rate.track.times_s, swings * rate.track.values, colours.WHEEZE, "Ridge", **look),
+        style.line(track.times_s, swings * track.values, colours.WHEEZE, "Ridge", **look),
     ]

@@ -116,7 +116,7 @@ def phase_bars(found: Analysis, shown: Span, *, yaxis: str) -> list[Trace]:
         (row, phase)
         for row, phases in enumerate(_phase_rows(found).values())
         for phase in phases
-        if phase.end_s > shown.start_s and phase.start_s < shown.end_s
+        if phase.overlaps(shown)
     ]
     traces = []
     for name, colour in colours.PHASE_COLOURS.items():
@@ -153,7 +153,7 @@ def _wheeze_lines(
     x: list[float | None] = []
     y: list[float | None] = []
     texts = []
-    for wheeze in (w for w in found.wheezes if w.end_s > shown.start_s and w.start_s < shown.end_s):
+    for wheeze in filter(shown.overlaps, found.wheezes):
         level = wheeze.frequency_hz + 150
         if frequencies_hz is not None:
             level = float(np.interp(level, frequencies_hz, np.arange(len(frequencies_hz))))
@@ -165,7 +165,7 @@ def _wheeze_lines(
 
 
 def _flaw_bands(found: Analysis, shown: Span, *, height: float, yaxis: str) -> list[Trace]:
-    flaws = [f for f in found.flaws if f.end_s > shown.start_s and f.start_s < shown.end_s]
+    flaws = list(filter(shown.overlaps, found.flaws))
     band = {
         **style.span_bars(flaws, [0] * len(flaws), colours.FLAW, "Poor sound"),
         "width": 2 * height,
