@@ -11,6 +11,7 @@ import numpy as np
 import soundfile
 
 from analysis.simulate.cases import Case, all_cases
+from analysis.simulate.groups import study_cases, visit_cases
 from analysis.simulate.video import chest_video
 
 
@@ -29,6 +30,9 @@ def write_case(case: Case, folder: Path) -> dict[str, str | None]:
         "wheezes": known(case.wheezes),
     }
     write_json(folder / f"{stem}.truth.json", truth)
+    if case.readings:
+        marks = {reading.rater: known(reading.crackles) for reading in case.readings}
+        write_json(folder / f"{stem}.raters.json", {"simulated": True, "crackles": marks})
     if case.offset_s is not None:
         write_flow(case, case.offset_s, folder / f"{stem}.flow.csv")
     return {
@@ -39,8 +43,11 @@ def write_case(case: Case, folder: Path) -> dict[str, str | None]:
         "person": case.person,
         "day": case.day,
         "calibrated_by": case.calibrated_by,
+        "location": case.location,
+        "group": case.group,
         "sound": sound.name,
         "reference": None if case.offset_s is None else f"{stem}.flow.csv",
+        "raters": f"{stem}.raters.json" if case.readings else None,
     }
 
 
@@ -63,7 +70,8 @@ def write_json(path: Path, content: object) -> None:
 
 def main(folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
-    write_json(folder / "samples.json", [write_case(case, folder) for case in all_cases()])
+    cases = (*all_cases(), *visit_cases(), *study_cases())
+    write_json(folder / "samples.json", [write_case(case, folder) for case in cases])
 
 
 if __name__ == "__main__":

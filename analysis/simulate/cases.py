@@ -12,8 +12,12 @@ from analysis.signals import Signal, Span
 from analysis.simulate import flow
 from analysis.simulate.adventitious import wheeze
 from analysis.simulate.crackles import FINE, Shape, insert_crackles, scatter
-from analysis.simulate.sound import add_at, breath_sound
+from analysis.simulate.raters import Reading
+from analysis.simulate.sound import add_at, breath_sound, coloured_breath
+from analysis.simulate.stethoscope import CHEST, TRACHEA
 from analysis.wheezes import Wheeze
+
+_GAINS = {"fine": (4, 9), "coarse": (6, 13)}  # coarse crackles are the louder kind
 
 
 @dataclass(frozen=True)
@@ -33,11 +37,14 @@ class Case:
     person: str | None = None
     day: str | None = None
     calibrated_by: str | None = None  # the key of the person's bag recording
+    location: str | None = None  # on the chest map
+    group: str | None = None  # cases of one group are opened together
+    readings: tuple[Reading, ...] = ()
 
 
 def all_cases() -> tuple[Case, ...]:
     return (
-        _with_crackles(
+        with_crackles(
             "late_fine_crackles",
             "Late fine crackles",
             "Chest sound with fine crackles in the last third of each inspiration.",
@@ -48,7 +55,8 @@ def all_cases() -> tuple[Case, ...]:
         ),
         _manoeuvre(),
         _normal_chest(),
-        _with_crackles(
+        _normal_trachea(),
+        with_crackles(
             "early_coarse_crackles",
             "Early coarse crackles",
             "Chest sound with coarse crackles in the first third of each inspiration.",
@@ -70,7 +78,7 @@ def _manoeuvre() -> Case:
         "Trachea with airflow",
         "Ever deeper, then ever shallower breaths, with a spirometer's flow as the reference.",
         "trachea",
-        breath_sound(pattern.flow, site="trachea", seed=3),
+        coloured_breath(pattern.flow, TRACHEA, seed=3),
         pattern,
         offset_s=1.3,
     )
@@ -78,7 +86,7 @@ def _manoeuvre() -> Case:
 
 def _filmed() -> Case:
     pattern = flow.steady(7, rate_bpm=16, seed=6)
-    sound = breath_sound(pattern.flow, site="trachea", rate_hz=8000, seed=6)
+    sound = coloured_breath(pattern.flow, TRACHEA, seed=6)
     description = "A video of the chest with its own sound, and a spirometer to judge it by."
     return Case(
         "video", "Chest video", description, "trachea", sound, pattern, offset_s=0.0, filmed=True
@@ -89,8 +97,7 @@ def _two_days() -> tuple[Case, Case]:
     """One simulated person, with a sound-flow exponent of their own."""
     bag, later = flow.bag(seed=7), flow.tidal(14, seed=7)
     first, second = (
-        breath_sound(p.flow, site="trachea", exponent=2.1, seed=n)
-        for n, p in enumerate((bag, later))
+        coloured_breath(p.flow, TRACHEA, exponent=2.1, seed=n) for n, p in enumerate((bag, later))
     )
     who = "Simulated A"
     return (
@@ -121,7 +128,7 @@ def _two_days() -> tuple[Case, Case]:
 
 def _normal_chest() -> Case:
     pattern = flow.steady(5, seed=4)
-    sound = breath_sound(pattern.flow, site="chest", seed=4)
+    sound = coloured_breath(pattern.flow, CHEST, seed=4)
     return Case(
         "normal_chest",
         "Normal chest",
@@ -132,23 +139,30 @@ def _normal_chest() -> Case:
     )
 
 
+def _normal_trachea() -> Case:
+    pattern = flow.with_rests(flow.steady(6, rate_bpm=17, seed=8), rest_s=0.5)
+    sound = coloured_breath(pattern.flow, TRACHEA, seed=8)
+    description = "Six calm breaths heard at the neck, each followed by a short rest."
+    return Case("normal_trachea", "Normal trachea", description, "trachea", sound, pattern)
+
+
 def _wheezing() -> Case:
     random = np.random.default_rng(5)
     pattern = flow.breaths([1.0] * 5, [16] * 5, inspiratory_share=0.33, seed=5)
-    sound, wheezes = breath_sound(pattern.flow, site="chest", seed=5), []
+    sound, wheezes = coloured_breath(pattern.flow, CHEST, seed=5), []
     for phase in (p for p in pattern.phases if p.phase != INSPIRATION):
         start_s, end_s = phase.start_s + phase.duration_s * random.uniform(
             (0.15, 0.6), (0.25, 0.75)
         )
         hz = random.uniform(370, 430)
         tone = wheeze(end_s - start_s, hz, rate_hz=sound.rate_hz, random=random)
-        add_at(sound.values, 0.008 * tone, sound.index(start_s))
+        add_at(sound.values, 0.006 * tone, sound.index(start_s))
         wheezes.append(Wheeze(start_s, end_s, 1.0, hz))
     description = "Chest sound with a wheeze near 400 Hz in each long expiration."
     return Case("wheeze", "Wheeze", description, "chest", sound, pattern, wheezes=tuple(wheezes))
 
 
-def _with_crackles(
+def with_crackles(
     key: str,
     title: str,
     description: str,
@@ -158,17 +172,19 @@ def _with_crackles(
     count: int,
     seed: int,
 ) -> Case:
+    """Five breaths with `count` crackles, give or take one, in a portion of each inspiration."""
     random = np.random.default_rng(seed)
     pattern = flow.steady(5, rate_bpm=18, seed=seed)
     crackles = []
-    for phase in (p for p in pattern.phases if p.phase == INSPIRATION):
+    for phase in (p for p in pattern.phases if count and p.phase == INSPIRATION):
         span = Span(*(phase.start_s + share * phase.duration_s for share in portion))
         for time_s in scatter(span, count + int(random.integers(-1, 2)), random):
             stretch = random.uniform(0.88, 1.12)
             varied = Shape(shape.kind, stretch * shape.idw_ms, stretch * shape.two_cycle_ms)
             crackles.append(varied.at(time_s))
-    breath = breath_sound(pattern.flow, site="chest", seed=seed)
-    sound = insert_crackles(breath, crackles, gain=list(random.uniform(4, 9, len(crackles))))
+    breath = coloured_breath(pattern.flow, CHEST, seed=seed)
+    gains = random.uniform(*_GAINS[shape.kind], len(crackles))
+    sound = insert_crackles(breath, crackles, gain=list(gains))
     return Case(key, title, description, "chest", sound, pattern, tuple(crackles))
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -58,6 +58,16 @@ def breaths(
             phases.append(Phase(time_s, round(time_s + length_s, 2), name, moved_l))
             time_s = phases[-1].end_s
     return from_phases(phases, duration_s=time_s + hold_s)
+
+
+def with_rests(pattern: Pattern, *, rest_s: float) -> Pattern:
+    """The same phases, with a rest between one breath and the next."""
+    delays_s = [rest_s * (n // 2) for n in range(len(pattern.phases))]
+    phases = [
+        replace(phase, start_s=phase.start_s + delay_s, end_s=phase.end_s + delay_s)
+        for phase, delay_s in zip(pattern.phases, delays_s, strict=True)
+    ]
+    return from_phases(phases, duration_s=pattern.flow.duration_s + delays_s[-1])
 
 
 def steady(count: int, *, rate_bpm: float = 15.0, volume_l: float = 1.0, seed: int = 0) -> Pattern:

@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+
 import numpy as np
 from scipy import fft
 
 from analysis.signals import Floats, Signal
+
+Corners = tuple[tuple[float, float], ...]
 
 # Spectra as (Hz, dB) corners. The trachea's drops sharply near 800 Hz (Reyes et al. 2014).
 _BREATH = {
@@ -19,6 +23,18 @@ _EXPIRATION_GAIN = {"trachea": 1.15, "chest": 0.55}
 _LEVEL_AT_ONE_LITRE_A_SECOND = 0.03
 
 
+@dataclass(frozen=True)
+class Colouring:
+    """How breathing sounds at one place. Levels in dB are relative to the breath at 1 L/s."""
+
+    breath: Corners
+    expiration_gain: float
+    background: Corners
+    background_db: float
+    heart_db: float
+    level: float = _LEVEL_AT_ONE_LITRE_A_SECOND  # the breath's SD at 1 L/s, of full scale
+
+
 def breath_sound(
     flow: Signal,
     *,
@@ -30,24 +46,33 @@ def breath_sound(
     seed: int = 0,
 ) -> Signal:
     """Sound whose power is k × |flow|^exponent. Levels are relative to the sound at 1 L/s."""
+    plain = Colouring(_BREATH[site], _EXPIRATION_GAIN[site], _BACKGROUND, background_db, heart_db)
+    return coloured_breath(flow, plain, rate_hz=rate_hz, exponent=exponent, seed=seed)
+
+
+def coloured_breath(
+    flow: Signal, colouring: Colouring, *, rate_hz: int = 8000, exponent: float = 2.4, seed: int = 0
+) -> Signal:
+    """As `breath_sound`, with any spectra and levels."""
     random = np.random.default_rng(seed)
     count = round(flow.duration_s * rate_hz)
     litres_a_second = np.interp(
         np.arange(count) / rate_hz, flow.times_s - flow.start_s, flow.values
     )
     loudness = np.abs(litres_a_second) ** (exponent / 2)
-    loudness *= np.where(litres_a_second < 0, _EXPIRATION_GAIN[site], 1.0)
+    loudness *= np.where(litres_a_second < 0, colouring.expiration_gain, 1.0)
     flutter = 1 + 0.12 * coloured_noise(((1, 0), (8, 0), (30, -40)), count, rate_hz, random)
     samples = (
-        coloured_noise(_BREATH[site], count, rate_hz, random) * loudness * flutter
-        + coloured_noise(_BACKGROUND, count, rate_hz, random) * 10 ** (background_db / 20)
-        + heart_sounds(count, rate_hz, random) * 10 ** (heart_db / 20)
+        coloured_noise(colouring.breath, count, rate_hz, random) * loudness * flutter
+        + coloured_noise(colouring.background, count, rate_hz, random)
+        * 10 ** (colouring.background_db / 20)
+        + heart_sounds(count, rate_hz, random) * 10 ** (colouring.heart_db / 20)
     )
-    return Signal(samples * _LEVEL_AT_ONE_LITRE_A_SECOND, rate_hz)
+    return Signal(samples * colouring.level, rate_hz)
 
 
 def coloured_noise(
-    corners: tuple[tuple[float, float], ...],
+    corners: Corners,
     count: int,
     rate_hz: float,
     random: np.random.Generator,
