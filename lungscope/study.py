@@ -71,6 +71,13 @@ def facts_of(recording: Recording) -> dict[str, str]:
     }
 
 
+def can_give(workspace: Workspace, recording: Recording, measure: str) -> bool:
+    """Whether it has a truth for the measure: finished labels, or else a reference."""
+    if measure == CRACKLES:
+        return _labelled_count(workspace, recording) is not None
+    return recording.reference is not None
+
+
 def study_pairs(
     workspace: Workspace,
     recordings: Sequence[Recording],
@@ -80,9 +87,9 @@ def study_pairs(
 ) -> pd.DataFrame:
     table = []
     for done, recording in enumerate(recordings):
-        count = _labelled_count(workspace, recording) if measure == CRACKLES else None
-        if count is None and (measure == CRACKLES or not recording.reference):
+        if not can_give(workspace, recording, measure):
             continue
+        count = _labelled_count(workspace, recording) if measure == CRACKLES else None
         progress(done / len(recordings))
         for time_s, reference, estimate in _rows(
             workspace, recording.id, version_of(workspace, recording)
@@ -96,6 +103,7 @@ def study_pairs(
                 {
                     "recording_id": recording.id,
                     "recording": recording.name,
+                    "simulated": recording.simulated,
                     **facts_of(recording),
                     **values,
                 }

@@ -4,7 +4,8 @@ import streamlit as st
 
 from lungscope.ui.navigation import HOME
 from lungscope.ui.rater_controls import required_rater
-from lungscope.ui.shell import link, offer_sample, page
+from lungscope.ui.sample_groups import offer_group
+from lungscope.ui.shell import link, page
 from lungscope.ui.worklist_view import show_worklist
 
 with page("Worklist") as store:
@@ -14,4 +15,4 @@ with page("Worklist") as store:
     else:
         st.info("There are no recordings to label yet.")
         link(HOME, "Add your recordings", None, icon=":material/upload:")
-        offer_sample(store, "late_fine_crackles")
+        offer_group(store, "raters")

@@ -9,7 +9,8 @@ from analysis import Settings
 from analysis.crackles.bench import Bench, Spread, crackle_bench
 from analysis.crackles.detectors import DETECTORS, detector_of, threshold_of
 from lungscope.ui import insertion_controls
-from lungscope.ui.output import progress, show_table
+from lungscope.ui.figures.bench import bench_figure
+from lungscope.ui.output import progress, show_figure, show_table
 from lungscope.ui.text import plain
 from lungscope.workspace import Workspace
 
@@ -43,9 +44,11 @@ def show_bench(store: Workspace) -> None:
         if asked:
             report(0.0)
             settings, recordings = choices[name], insertion_controls.healthy_recordings(store, ids)
+            simulated = sum(r.simulated for r in store.recordings.all() if r.id in ids)
+            among = f" ({simulated} simulated)" * bool(simulated)
             conditions = (
                 f"{detector_of(settings).title} detector at threshold {threshold_of(settings):g}, "
-                f"on {insertion_controls.described(ids, order)}, "
+                f"on {insertion_controls.described(ids, order)}{among}, "
                 f"within {settings.crackles.tolerance_ms:g} ms"
             )
             bench = crackle_bench(recordings, settings, order=order, progress=report)
@@ -59,6 +62,7 @@ def _show_tables(bench: Bench, conditions: str) -> None:
     st.markdown(
         f"**Accuracy {min(accuracies):.2f} to {max(accuracies):.2f}.** {plain(conditions)}."
     )
+    show_figure(bench_figure(bench), name="bench-accuracy")
     table = pd.DataFrame(
         {
             "Scenario": row.scenario,
@@ -83,14 +87,14 @@ def _show_tables(bench: Bench, conditions: str) -> None:
             "Measure": _MEASURES[key],
             "F": test.f,
             "df": f"{test.df_effect}, {test.df_error}",
-            "p": test.p,
+            "p": f"{test.p:.4f}" if test.p >= 0.0001 else "< 0.0001",
         }
         for scenario, by_measure in bench.anova.items()
         for key, test in by_measure.items()
         if test
     ]
     if tests:
-        show_table(pd.DataFrame(tests), name="bench-anova", decimals={"F": 2, "p": 4})
+        show_table(pd.DataFrame(tests), name="bench-anova", decimals={"F": 2})
     st.caption(
         "Repeated-measures ANOVA over the three gains. It needs two recordings or more, and is "
         "left out where all recordings change exactly alike."

@@ -14,6 +14,7 @@ from lungscope.ui.figures.chest import chest_figure
 from lungscope.ui.navigation import LABEL, RECORD, RECORDING
 from lungscope.ui.output import show_figure
 from lungscope.ui.recording_actions import report_button
+from lungscope.ui.sample_groups import offer_group
 from lungscope.ui.shell import address, link, visible_recordings
 from lungscope.ui.stored import bound
 from lungscope.ui.text import counted, plain
@@ -51,12 +52,15 @@ def show_patients(store: Workspace) -> None:
         patient = choose_patient(
             store, found, placeholder=f"{counted(len(found), 'patient')} found"
         )
+    if not any(recording.location for recording in store.recordings.all()):
+        offer_group(store, "visits", choose_patient=True)
     with st.expander("Add a patient", expanded=not store.patients.all()):
         _details_form(store, None)
     if patient is None:
         return
-    st.header(plain(patient.heading), anchor=False)
     by_day = visits(store, patient.code)
+    simulated = any(recording.simulated for visit in by_day.values() for recording in visit)
+    st.header(plain(patient.heading) + " :violet-badge[Simulated]" * simulated, anchor=False)
     with st.container(horizontal=True, vertical_alignment="center"):
         st.page_link(
             RECORD,
@@ -106,7 +110,8 @@ def _show_visit(store: Workspace, recordings: list[Recording], *, key: str) -> N
                 if recording.location
                 else plain(recording.name)
             )
-            link(RECORDING, place, recording, icon=":material/graphic_eq:")
+            with st.container(width=260):
+                link(RECORDING, place, recording, icon=":material/graphic_eq:")
             link(LABEL, "Review", recording, icon=":material/edit:")
 
 

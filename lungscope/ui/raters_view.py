@@ -13,6 +13,7 @@ from lungscope.labelling.readings import gather_readings
 from lungscope.ui.figures.agreement import bland_altman_figure
 from lungscope.ui.navigation import LABEL, WORKLIST
 from lungscope.ui.output import progress, show_figure, show_table
+from lungscope.ui.sample_groups import note_if_simulated, of_one_origin, offer_group
 from lungscope.ui.shell import address, link, visible_label_sets, visible_recordings
 from lungscope.ui.stored import preference
 from lungscope.ui.text import counted, plain
@@ -26,8 +27,12 @@ def show_agreement(store: Workspace) -> None:
     findings = st.container()
     tolerance_ms, least, first_reads = _options(store)
     with findings:
+        sets = visible_label_sets(store)
+        read = {label_set.recording_id for label_set in sets if label_set.first_read_edit}
+        recordings = of_one_origin([r for r in store.recordings.all() if r.id in read])
+        compared = {recording.id for recording in recordings}
+        sets = [label_set for label_set in sets if label_set.recording_id in compared]
         with progress("Running the detectors…") as report:
-            sets = visible_label_sets(store)
             readings = gather_readings(store, sets, first_reads=first_reads, progress=report)
         pairs = readings.pairs()
         if not pairs:
@@ -36,7 +41,9 @@ def show_agreement(store: Workspace) -> None:
                 "have finished are shown."
             )
             link(WORKLIST, "Go to the worklist", None, icon=":material/checklist:")
+            offer_group(store, "raters")
             return
+        note_if_simulated(recordings)
         table = pd.DataFrame(
             _row(*names, shared, tolerance_ms, least) for names, shared in pairs.items()
         )
@@ -47,9 +54,9 @@ def show_agreement(store: Workspace) -> None:
         )
         show_table(table, name="rater-agreement", decimals=dict.fromkeys(_SCORES, 2))
         st.caption(
-            f"F1 matches crackles one to one within {tolerance_ms:g} ms. Kappa is Cohen's, on "
-            "whether a breath or recording has crackles; it is left empty when both always give "
-            "one answer."
+            f"F1 matches crackles one to one within {tolerance_ms:g} ms; with kinds apart, fine "
+            "must also match fine, and coarse coarse. Kappa is Cohen's, on whether a breath or "
+            "recording has crackles; it is left empty when both always give one answer."
         )
         if readings.sighted:
             st.warning(
@@ -125,19 +132,20 @@ def _show_counts(store: Workspace, pairs: dict[tuple[str, str], dict[int, ReadTw
     st.header("Crackle counts", anchor=False)
     pair = st.selectbox("Pair", list(pairs), format_func=" and ".join, width=420)
     names = {recording.id: recording.name for recording in store.recordings.all()}
+    first, second = f"First: {pair[0]}", f"Second: {pair[1]}"
     counts = pd.DataFrame(
-        {"Recording": names[n], "First": len(each.first), "Second": len(each.second)}
+        {"Recording": names[n], first: len(each.first), second: len(each.second)}
         for n, each in pairs[pair].items()
     )
-    left, right = st.columns(2)
+    left, right = st.columns((4, 5))
     with left:
         if len(counts) < LEAST_PAIRS:
             st.info(f"A Bland-Altman plot needs {LEAST_PAIRS} recordings that both have finished.")
         else:
-            limits = bland_altman(counts["First"], counts["Second"])
+            limits = bland_altman(counts[first], counts[second])
             show_figure(
                 bland_altman_figure(limits, unit="crackles", difference="Second − first"),
                 name="count-bland-altman",
             )
     with right:
-        show_table(counts, name="crackle-counts")
+        show_table(counts, name="crackle-counts", height=282 if len(counts) > 7 else None)

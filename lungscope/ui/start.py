@@ -7,10 +7,11 @@ import streamlit as st
 from analysis.breathing.phases import SITES
 from analysis.io.source import Source
 from lungscope.intake import add_arrivals, sort_out
-from lungscope.samples import add_sample, samples
-from lungscope.ui.navigation import CALIBRATION, RECORDING, VOLUME
+from lungscope.samples import GROUPS, add_sample, samples
+from lungscope.ui.navigation import CALIBRATION, PATIENTS, RATERS, RECORDING, VOLUME
 from lungscope.ui.output import progress
 from lungscope.ui.preview import leaves_a_choice, show_preview
+from lungscope.ui.sample_groups import open_group
 from lungscope.ui.shell import link, open_recording
 from lungscope.ui.stored import preference
 from lungscope.ui.text import counted, plain, report_later
@@ -18,7 +19,15 @@ from lungscope.ui.uploads import uploader
 from lungscope.workspace import Workspace
 
 _RECENT, _PREVIEWED = 8, 12
-_SHOWN_BEST_ON = {"video": "pages/video.py", "bag": CALIBRATION, "later_day": VOLUME}
+_BUTTON_WIDTH = 155
+_SHOWN_BEST_ON = {
+    "video": "pages/video.py",
+    "bag": CALIBRATION,
+    "later_day": VOLUME,
+    "visits": PATIENTS,
+    "raters": RATERS,
+    "study": "pages/agreement.py",
+}
 
 
 def add_recording(store: Workspace) -> None:
@@ -90,11 +99,21 @@ def open_sample(store: Workspace) -> None:
     st.header("Open a sample", anchor=False)
     st.caption("All are simulated, so what is in them is known exactly.")
     with st.container(horizontal=True):
-        for sample in samples().values():
-            if st.button(sample.title, help=sample.description, width=180):
+        for sample in (each for each in samples().values() if not each.group):
+            if st.button(sample.title, help=sample.description, width=_BUTTON_WIDTH):
                 with st.spinner("Opening…"):
                     recording = add_sample(store, sample)
                 open_recording(recording, _SHOWN_BEST_ON.get(sample.key, RECORDING))
+    st.caption("Several recordings at once, for the pages that compare them.")
+    with st.container(horizontal=True):
+        asked = [
+            k
+            for k, g in GROUPS.items()
+            if st.button(g.title, help=g.description, width=_BUTTON_WIDTH)
+        ]
+    for key in asked:
+        first, on = open_group(store, key)[0], _SHOWN_BEST_ON[key]
+        open_recording(first, on, **({"patient": first.person or ""} if on == PATIENTS else {}))
 
 
 def recent_recordings(store: Workspace) -> None:

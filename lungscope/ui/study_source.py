@@ -14,7 +14,8 @@ from analysis.io.pairs import read_pairs
 from analysis.io.source import Source
 from lungscope import study
 from lungscope.ui.output import progress
-from lungscope.ui.shell import offer_sample, reported, visible_recordings
+from lungscope.ui.sample_groups import note_if_simulated, of_one_origin, offer_group
+from lungscope.ui.shell import reported, visible_recordings
 from lungscope.ui.stored import preference
 from lungscope.ui.text import plain
 from lungscope.ui.uploads import uploader
@@ -48,11 +49,14 @@ def choose_pairs(store: Workspace) -> Pairs | None:
     if measure not in study.MEASURES:
         return _from_table(store, controls)
     recordings = visible_recordings(store) if measure == study.CRACKLES else store.recordings.all()
+    with controls:
+        recordings = of_one_origin([r for r in recordings if study.can_give(store, r, measure)])
+    sample = "raters" if measure == study.CRACKLES else "study"
     facts = {recording.id: study.facts_of(recording) for recording in recordings}
     for factor in study.FACTORS:
         levels = sorted({each[factor] for each in facts.values()})
         if chosen := controls.multiselect(
-            factor.capitalize(), levels, placeholder="All", width=190
+            factor.capitalize(), levels, placeholder="All", width=150
         ):
             recordings = [r for r in recordings if facts[r.id][factor] in chosen]
     with progress("Analysing the recordings…") as report:
@@ -62,12 +66,13 @@ def choose_pairs(store: Workspace) -> Pairs | None:
             f"None of these recordings has {study.MEASURES[measure].needs}, which this measure "
             "needs."
         )
-        offer_sample(store, "later_day")
+        offer_group(store, sample)
         return None
     if (count := len(rows.dropna(subset=["reference", "estimate"]))) < LEAST_PAIRS:
         st.info(f"Agreement needs {LEAST_PAIRS} pairs or more, and these recordings give {count}.")
-        offer_sample(store, "later_day")
+        offer_group(store, sample)
         return None
+    note_if_simulated(recordings)
     used = [settings_of(r) for r in recordings if r.id in set(rows["recording_id"])]
     return Pairs(rows, study.MEASURES[measure].unit, list(study.FACTORS[1:]), measure, used)
 
