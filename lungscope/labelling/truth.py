@@ -15,20 +15,24 @@ from lungscope.workspace.tables import LabelSet, Recording
 
 @dataclass(frozen=True)
 class Truth:
-    """The finished label sets of one rater, import or consensus, over all recordings."""
+    """The finished label sets of one rater, import or consensus, over the real recordings, or
+    over the simulated ones."""
 
     name: str
     by_breath: bool
+    simulated: bool
     sets: tuple[LabelSet, ...]
 
 
 def truths(workspace: Workspace, sets: Sequence[LabelSet]) -> list[Truth]:
     """Only finished sets count: in an unfinished one, an unmarked crackle is not a false alarm."""
-    grouped: dict[tuple[str, str, bool], list[LabelSet]] = {}
+    grouped: dict[tuple[str, str, bool, bool], list[LabelSet]] = {}
+    simulated = {recording.id for recording in workspace.recordings.all() if recording.simulated}
     for label_set in (each for each in sets if each.finished_at):
         by_breath = is_by_breath(workspace.labels.labels(label_set.id))
-        grouped.setdefault((label_set.kind, label_set.name, by_breath), []).append(label_set)
-    return [Truth(name, by_breath, tuple(of)) for (_, name, by_breath), of in grouped.items()]
+        key = label_set.kind, label_set.name, by_breath, label_set.recording_id in simulated
+        grouped.setdefault(key, []).append(label_set)
+    return [Truth(*key[1:], tuple(of)) for key, of in grouped.items()]
 
 
 def healthy(workspace: Workspace, recording: Recording) -> Healthy:

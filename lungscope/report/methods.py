@@ -12,10 +12,17 @@ from lungscope import __version__, study
 
 
 def methods_paragraph(
-    measure: str | None, used: Sequence[Settings], limits: Limits, *, pairs: int, percent: bool
+    measure: str | None,
+    used: Sequence[Settings],
+    limits: Limits,
+    *,
+    pairs: int,
+    percent: bool,
+    simulated: bool = False,
 ) -> str:
     """`measure` is None for an uploaded table. `used` has each recording's settings."""
     sentences = [f"Data were analysed with LungScope {__version__}."]
+    sentences += ["The recordings were simulated."] * simulated
     if measure:
         ways = list(dict.fromkeys(_measured(measure, settings) for settings in used))
         sentences += ["Settings differed between recordings, as follows."] * (len(ways) > 1) + ways

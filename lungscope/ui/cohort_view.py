@@ -18,7 +18,8 @@ from lungscope.batch.run import NOT_DONE, Run, fingerprint
 from lungscope.files import csv_bytes
 from lungscope.ui.navigation import HOME
 from lungscope.ui.output import show_table
-from lungscope.ui.shell import offer_sample, reported, visible_recordings
+from lungscope.ui.sample_groups import offer_group
+from lungscope.ui.shell import reported, visible_recordings
 from lungscope.ui.sign_in import signed_in_user
 from lungscope.ui.text import counted, plain
 from lungscope.workspace import Workspace
@@ -88,7 +89,7 @@ def _choose(store: Workspace) -> _Cohort | None:
     if not recordings:
         st.info("There are no recordings here that you may see yet.")
         st.page_link(HOME, label="Add your recordings", icon=":material/upload:")
-        offer_sample(store, "late_fine_crackles")
+        offer_group(store, "visits")
     for fact, title in (("person", "Patients"), ("condition", "Conditions")):
         known = sorted({getattr(each, fact) for each in recordings} - {None})
         if known and (chosen := row.multiselect(title, known, placeholder="All", width=260)):

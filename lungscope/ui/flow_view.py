@@ -56,7 +56,9 @@ def show_band_study(store: Workspace, opened: Review) -> None:
             "The flow classes need a reference in litres. This one states no such unit."
         )
     others = {
-        r.id: r for r in store.recordings.all() if r.reference and r.id != opened.recording.id
+        r.id: r
+        for r in store.recordings.all()
+        if r.reference and r.id != opened.recording.id and r.simulated == opened.recording.simulated
     }
     names = [
         band

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import streamlit as st
 
+from analysis.simulate.raters import RATERS
 from lungscope.ui.shell import LONGEST_NAME, rater
 from lungscope.ui.sign_in import signed_in_user
 from lungscope.ui.text import plain
@@ -24,7 +25,7 @@ def required_rater(store: Workspace) -> str:
 
 
 def _ask(store: Workspace) -> None:
-    known = store.labels.raters()
+    known = [name for name in store.labels.raters() if name not in {each.name for each in RATERS}]
 
     def become(name: str) -> None:
         name = " ".join(name.split())

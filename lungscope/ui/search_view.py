@@ -20,6 +20,7 @@ from lungscope.labelling.truth import Truth, truths
 from lungscope.ui import insertion_controls
 from lungscope.ui.figures.crackles import search_figure
 from lungscope.ui.output import offer_table, progress, show_figure
+from lungscope.ui.sample_groups import offer_group
 from lungscope.ui.shell import visible_label_sets
 from lungscope.ui.text import counted, plain
 from lungscope.workspace import Workspace
@@ -82,16 +83,15 @@ def show_search(store: Workspace, recording: Recording) -> None:
 
 def _choose_truth(store: Workspace) -> tuple[str, _Search]:
     """A description of the truth chosen, and the search against it."""
-    labelled = {
-        f"{t.name} ({'by breath, ' * t.by_breath}{counted(len(t.sets), 'recording')})": t
-        for t in truths(store, visible_label_sets(store))
-    }
+    labelled = {_title(truth): truth for truth in truths(store, visible_label_sets(store))}
     name = st.selectbox(
         "Truth",
         ["Inserted crackles", *labelled],
         help="Finished labels of a rater, a consensus or an import are listed here. For published "
         "breath labels, add ICBHI or SPRSound recordings with their label files on the Start page.",
     )
+    if not labelled:
+        offer_group(store, "raters")
     if name in labelled:
         return name, partial(_sweep, store, labelled[name])
     ids, order = insertion_controls.choose_recordings(store), insertion_controls.choose_order()
@@ -106,6 +106,11 @@ def _choose_truth(store: Workspace) -> tuple[str, _Search]:
         return grid_search(cases, settings, vary=vary, progress=report)
 
     return insertion_controls.described(ids, order), inserted
+
+
+def _title(truth: Truth) -> str:
+    count = counted(len(truth.sets), "simulated recording" if truth.simulated else "recording")
+    return f"{truth.name} ({'by breath, ' * truth.by_breath}{count})"
 
 
 def _sweep(

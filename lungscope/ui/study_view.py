@@ -64,7 +64,14 @@ def show_study(store: Workspace, pairs: Pairs) -> None:
             )
         offer_table(rows, name="pairs", label="The pairs (CSV)")
     st.code(
-        methods_paragraph(pairs.measure, pairs.settings, limits, pairs=len(rows), percent=percent),
+        methods_paragraph(
+            pairs.measure,
+            pairs.settings,
+            limits,
+            pairs=len(rows),
+            percent=percent,
+            simulated=bool(pairs.measure and rows["simulated"].any()),
+        ),
         None,
         wrap_lines=True,
     )

@@ -31,7 +31,7 @@ def show_worklist(store: Workspace, rater: str) -> None:
         )
     hidden = hidden_recordings(store, rater)
     titles = {(RATER, rater): "You"} | {
-        (RATER, n): f"Rater {n}" for n in store.labels.raters() if n != rater
+        (RATER, n): f"By {n}" for n in store.labels.raters() if n != rater
     }
     titles |= {(s.kind, s.name): s.name for s in sets if s.kind == CONSENSUS}
     statuses = {
