@@ -7,12 +7,13 @@ less the logarithm of one level's width, which is how it is computed: a knock ca
 
 import math
 
-import numba
 import numpy as np
 
+from analysis.compiled import compiled
 from analysis.settings.breathing import EntropySettings
 from analysis.signals import Floats, Signal
 
+_WINDOWS_AT_ONCE = 4096
 _POINTS_PER_WIDTH = 2  # the integrand is smooth enough for two points per kernel width
 _REACH = 6 * _POINTS_PER_WIDTH  # a Gaussian is 1e-8 of its peak six widths away
 
@@ -22,11 +23,15 @@ def shannon_entropy(sound: Signal, *, settings: EntropySettings) -> Signal:
     window = min(int(settings.window_ms / 1000 * sound.rate_hz), len(sound))
     hop = max(1, round(window * (1 - settings.overlap)))
     level_width = 2.0 / 2**settings.grid_bits
-    values = _entropy(sound.values, window, hop, settings.bandwidth, level_width)
-    return Signal(values, sound.rate_hz / hop, sound.time((window - 1) / 2))
+    step = hop * _WINDOWS_AT_ONCE
+    parts = (
+        sound.part(n, n + step - hop + window) for n in range(0, len(sound) - window + 1, step)
+    )
+    values = [_entropy(part.values, window, hop, settings.bandwidth, level_width) for part in parts]
+    return Signal(np.concatenate(values), sound.rate_hz / hop, sound.time((window - 1) / 2))
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled()
 def _entropy(samples: Floats, window: int, hop: int, factor: float, level_width: float) -> Floats:
     entropies = np.zeros((len(samples) - window) // hop + 1)
     for n in range(len(entropies)):
@@ -37,7 +42,7 @@ def _entropy(samples: Floats, window: int, hop: int, factor: float, level_width:
     return entropies
 
 
-@numba.njit(cache=True, nogil=True, fastmath=True)
+@compiled(fastmath=True)
 def _differential_entropy(frame: Floats, width: float) -> float:
     step = width / _POINTS_PER_WIDTH
     lowest = frame.min()
