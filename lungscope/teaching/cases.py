@@ -8,11 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis.agreement.marking import CRACKLE, WHEEZE, events
-from analysis.io.audio import wav_bytes
+from analysis.io.audio import read_audio, wav_bytes
 from analysis.labels import BREATH, CRACKLE_KINDS, SPAN_NAMES, Label, labelled_breaths
 from analysis.signals import Signal, Span, check_sound, resample
 from analysis.simulate.exercises import IMITATORS, practice_case
-from lungscope.review import stored_sound
 from lungscope.workspace import Workspace
 from lungscope.workspace.tables import LabelSet
 
@@ -48,7 +47,8 @@ def labelled_case(workspace: Workspace, label_set: LabelSet) -> Case:
     recording = workspace.recordings.one(label_set.recording_id)
     labels = _without_free_text(workspace.labels.labels(label_set.id))
     start_s = _richest_start(labels, recording.duration_s)
-    sound = stored_sound(workspace, recording).between(start_s, start_s + LONGEST_S)
+    file = workspace.originals.get(recording.sha256, name=recording.name)
+    sound = read_audio(file, channel=recording.channel).sound.between(start_s, start_s + LONGEST_S)
     check_sound(sound, name=f"The labelled part of {recording.name}")
     answers = _within(labels, Span(sound.start_s, sound.end_s))
     return Case(_encoded(sound), answers, recording.site, recording.simulated)

@@ -1,6 +1,7 @@
 """One learner's cases and attempts, in a workspace of their own beside the clinical one.
 
-A case is a recording there, its answers are an imported label set, and each attempt is a rater's.
+A case is a recording there, and its answers are an imported label set. Each attempt is a label set
+of a kind of its own, in the learner's name: a signed-in user can edit no other.
 """
 
 from __future__ import annotations
@@ -20,11 +21,11 @@ from analysis.simulate.exercises import DIFFICULTIES
 from lungscope.review import Review, review
 from lungscope.teaching.cases import Case, simulated_case
 from lungscope.workspace import Workspace
-from lungscope.workspace.labels import IMPORTED, RATER
+from lungscope.workspace.labels import IMPORTED
 from lungscope.workspace.preferences import TOKEN
 from lungscope.workspace.tables import LabelSet, Recording
 
-LEARNER = "Learner"  # the author of every edit; the folder alone says whose they are
+_UNNAMED = "unnamed"
 _ANSWERS = "Answers"
 _FIRST_ID = 10**9
 _RAISE_IDS = text(
@@ -43,14 +44,11 @@ class Attempt:
     judged: tuple[Judged, ...] | None
 
 
-def practice_folder(workspace_folder: Path, learner: str | None) -> Path:
-    name = hashlib.sha256(learner.casefold().encode()).hexdigest()[:16] if learner else "unnamed"
-    return workspace_folder / "practice" / name
-
-
 class Practice:
-    def __init__(self, folder: Path) -> None:
-        self.store = Workspace(folder)
+    def __init__(self, workspace_folder: Path, learner: str | None) -> None:
+        self.learner = learner or _UNNAMED
+        folder = hashlib.sha256(learner.encode()).hexdigest()[:16] if learner else _UNNAMED
+        self.store = Workspace(workspace_folder / "practice" / folder)
         # The editor knows sounds and label sets by number alone, and a browser tab carries its last
         # edits from page to page. Numbers that no clinical workspace reaches keep the two apart.
         with self.store.database.writing() as session:
@@ -91,7 +89,7 @@ class Practice:
     def attempts(self, case: Recording) -> list[Attempt]:
         """Each is judged as it stood when first finished, before its answers were seen."""
         labels, attempts = self.store.labels, list[Attempt]()
-        while found := labels.find(case.id, RATER, _attempt_name(len(attempts) + 1)):
+        while found := labels.find(case.id, _attempt_kind(len(attempts) + 1), self.learner):
             judged = None
             if edit := found.first_read_edit:
                 judged = judge(self.answers(case), labels.labels(found.id, upto=edit))
@@ -104,13 +102,13 @@ class Practice:
         if attempts and attempts[-1].judged is None:
             return attempts[-1]
         number = len(attempts) + 1
-        opened = self.store.labels.open(case.id, RATER, _attempt_name(number), blind=True)
+        opened = self.store.labels.open(case.id, _attempt_kind(number), self.learner, blind=True)
         return Attempt(number, opened, None)
 
     def next_case(self, after: Recording) -> Recording | None:
         """The next one, going round the end, that has never been finished."""
         done = {
-            x.recording_id for x in self.store.labels.sets() if x.kind == RATER and x.finished_at
+            x.recording_id for x in self.store.labels.sets() if x.kind != IMPORTED and x.finished_at
         }
         waiting = [case for case in self.cases() if case.id not in {*done, after.id}]
         return min(waiting, key=lambda case: case.id < after.id, default=None)
@@ -126,5 +124,5 @@ class Practice:
         self.store.preferences.set(TOKEN, None)  # edits waiting in a browser have lost their case
 
 
-def _attempt_name(number: int) -> str:
-    return f"Attempt {number}"
+def _attempt_kind(number: int) -> str:
+    return f"attempt {number}"

@@ -29,13 +29,13 @@ def show_export(store: Workspace) -> None:
     truth = available[
         st.selectbox("Answers", range(len(titles)), format_func=titles.__getitem__, width=420)
     ]
-    names = {recording.id: recording.name for recording in visible_recordings(store)}
+    names = {recording.id: recording.title for recording in visible_recordings(store)}
     sets = {each.recording_id: each for each in truth.sets if each.recording_id in names}
     chosen = st.multiselect(
         "Recordings, in the order that students get them",
         list(sets),
         list(sets)[:MOST_CASES],
-        format_func=lambda n: f"{n} · {names[n]}",
+        format_func=names.__getitem__,
         max_selections=MOST_CASES,
     )
     st.caption("Listen before you share: speech in a recording can still identify a person.")
@@ -57,5 +57,5 @@ def show_export(store: Workspace) -> None:
 
 
 def _title(truth: Truth) -> str:
-    how = ", by whole breaths" * truth.by_breath
+    how = ", by whole breaths" * truth.by_breath + ", simulated" * truth.simulated
     return f"{truth.name} ({counted(len(truth.sets), 'recording')}{how})"

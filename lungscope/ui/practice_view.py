@@ -12,7 +12,7 @@ from analysis.agreement.marking import CRACKLE, WHEEZE, tally
 from analysis.io.source import Source
 from analysis.simulate.exercises import DIFFICULTIES
 from lungscope.teaching.case_file import read_cases
-from lungscope.teaching.practice import LEARNER, Attempt, Practice, practice_folder
+from lungscope.teaching.practice import Attempt, Practice
 from lungscope.ui.case_export_view import show_export
 from lungscope.ui.editor import show_editor
 from lungscope.ui.output import open_tab, show_table
@@ -29,7 +29,7 @@ _DIFFICULTY = "practice difficulty"
 
 def show_practice(store: Workspace) -> None:
     """The case that the address names by its number, or else the list of them."""
-    practice = _practice(practice_folder(store.folder, rater()))
+    practice = _practice(store.folder, rater())
     cases = {str(number): case for number, case in enumerate(practice.cases(), 1)}
     if case := cases.get(st.query_params.get("case", "")):
         _show_case(practice, case)
@@ -44,8 +44,8 @@ def show_practice(store: Workspace) -> None:
 
 
 @st.cache_resource(show_spinner=False, max_entries=64, on_release=Practice.close)
-def _practice(folder: Path) -> Practice:
-    return Practice(folder)
+def _practice(workspace_folder: Path, learner: str | None) -> Practice:
+    return Practice(workspace_folder, learner)
 
 
 def _show_start(practice: Practice) -> None:
@@ -131,7 +131,9 @@ def _show_case(practice: Practice, case: Recording) -> None:
     )
     with st.spinner("Preparing the case…"):
         review = practice.blind_review(case)
-    show_editor(practice.store, review, attempt.label_set, rater=LEARNER, on_finish=st.rerun)
+    show_editor(
+        practice.store, review, attempt.label_set, rater=practice.learner, on_finish=st.rerun
+    )
 
 
 def _offer_more(practice: Practice, case: Recording) -> None:

@@ -24,7 +24,7 @@ from lungscope.samples import add_sample, samples
 from lungscope.teaching import case_file
 from lungscope.teaching.case_file import read_cases, write_cases
 from lungscope.teaching.cases import labelled_case, simulated_case
-from lungscope.teaching.practice import LEARNER, Practice, practice_folder
+from lungscope.teaching.practice import Practice
 from lungscope.ui.editor.scene import scene
 from lungscope.ui.lessons import LESSONS
 from lungscope.workspace.labels import FINISH, RATER, Edit
@@ -99,13 +99,13 @@ def test_the_answers_are_where_the_sounds_are_and_hard_cases_are_harder():
 
 @pytest.fixture
 def practice(workspace_folder):
-    with closing(Practice(practice_folder(workspace_folder, "AB"))) as opened:
+    with closing(Practice(workspace_folder, "AB")) as opened:
         yield opened
 
 
 def hand_in(practice, case, marks):
     attempt = practice.attempt(case)
-    practice.store.labels.add(attempt.label_set, marks, rater=LEARNER, finish=True)
+    practice.store.labels.add(attempt.label_set, marks, rater="AB", finish=True)
     return attempt
 
 
@@ -114,16 +114,16 @@ def test_attempts_are_kept_apart_and_judged_as_first_finished(practice, workspac
     crackles = [x for x in practice.answers(case) if "crackle" in x.name]
     assert practice.attempt(case).label_set.id == practice.attempt(case).label_set.id
     first = hand_in(practice, case, [*crackles[:2], point(0.1)])
-    practice.store.labels.add(first.label_set, crackles, rater=LEARNER, finish=True)  # too late
+    practice.store.labels.add(first.label_set, crackles, rater="AB", finish=True)  # too late
     assert practice.next_case(case).id == other.id
     assert practice.next_case(other) is None
     assert practice.store.labels.labels(practice.attempt(case).label_set.id) == []
     hand_in(practice, case, crackles)
-    with closing(Practice(practice_folder(workspace_folder, "ab"))) as again:
+    with closing(Practice(workspace_folder, "AB")) as again:
         scores = [tally(attempt.judged) for attempt in again.attempts(case)]
     assert scores == [Tally(2, len(crackles) - 2, 1), Tally(len(crackles), 0, 0)]
     for name in ("../CD", None):
-        with closing(Practice(practice_folder(workspace_folder, name))) as theirs:
+        with closing(Practice(workspace_folder, name)) as theirs:
             assert theirs.store.folder.parent == workspace_folder / "practice"
             assert theirs.cases() == []
 
@@ -144,6 +144,14 @@ def test_a_stray_edit_cannot_cross_between_practice_and_clinic(practice, store):
     for workspace, stray in ((store, practice.attempt(case).label_set), (practice.store, clinical)):
         with pytest.raises(InputError, match="does not hold"):
             workspace.labels.apply([Edit(stray.id, "AB", FINISH)])
+
+
+def test_a_signed_in_learner_may_edit_each_of_their_attempts(practice):
+    case = practice.generate("easy", seed=1)
+    for _ in range(2):
+        finish = Edit(practice.attempt(case).label_set.id, practice.learner, FINISH)
+        practice.store.labels.apply([finish], by="AB")
+    assert [tally(attempt.judged).hits for attempt in practice.attempts(case)] == [0, 0]
 
 
 def test_clearing_removes_the_sounds_and_spares_the_clinic(practice, store):
@@ -252,9 +260,9 @@ def test_foreign_cut_off_and_huge_files_are_refused(good_file, monkeypatch):
 def learn(store, monkeypatch):
     """Opens a lesson, and can use the chosen recording in it."""
     real = streamlit.get_option
-    monkeypatch.setattr(
-        streamlit, "get_option", lambda k: "127.0.0.1" if k == "server.address" else real(k)
-    )
+    options = {"server.address": "127.0.0.1", "server.allowedHosts": ["localhost"]}
+    options["secrets.files"] = ()
+    monkeypatch.setattr(streamlit, "get_option", lambda key: options.get(key, real(key)))
 
     def open_lesson(key, recording=None):
         app = AppTest.from_file(ROOT / "app.py", default_timeout=180).switch_page("pages/learn.py")
@@ -287,6 +295,14 @@ def test_every_lesson_takes_a_scrap_of_noise_and_stores_nothing(learn, store, ke
     assert LESSONS[key].goal in text
     assert "scrap" in text
     assert store.database.path.read_bytes() == before
+
+
+def test_lessons_and_cases_take_only_a_stretch_of_a_long_recording(learn, store, cramped):
+    cramped()
+    recording = store.recordings.add(encoded(noise(180, 4000).values, 4000, name="long"))
+    assert "in your stretch" in said(learn("imitators", recording))
+    case = labelled_case(store, store.labels.open(recording.id, RATER, "AB"))
+    assert read_audio(Source("case", case.wav)).sound.duration_s == 60
 
 
 def test_a_lesson_does_not_open_a_recording_that_awaits_a_blind_read(learn, store):
