@@ -10,10 +10,12 @@ import numpy as np
 import pandas as pd
 
 from analysis import Analysis
-from analysis.labels import crackle_labels
+from analysis.crackles.search import MARKS_TO_FLAG_A_BREATH, is_by_breath
+from analysis.labels import Label, crackle_labels, labelled_breaths
+from analysis.signals import Floats
 from lungscope.review import review, version_of
 from lungscope.workspace import Workspace
-from lungscope.workspace.labels import CONSENSUS, RATER
+from lungscope.workspace.labels import CONSENSUS, IMPORTED, RATER
 from lungscope.workspace.tables import Recording
 
 FACTORS = ("person", "day", "device", "condition")
@@ -22,9 +24,11 @@ Rows = list[tuple[float, float, float]]  # a time in the recording, the referenc
 
 @dataclass(frozen=True)
 class Measure:
+    """`rows` is None where labels are the truth, which give one pair for each recording."""
+
     unit: str
     needs: str
-    rows: Callable[[Analysis], Rows]
+    rows: Callable[[Analysis], Rows] | None = None
 
 
 def _rates(found: Analysis) -> Rows:
@@ -50,15 +54,16 @@ def _volumes(found: Analysis) -> Rows:
     return [(volumes.phases[n].start_s, volumes.true_l[n], volumes.chosen_l[n]) for n in rows]
 
 
-RATE, ONSET, VOLUME, CRACKLES = "Respiratory rate", "Phase onset", "Tidal volume", "Crackle count"
+RATE, ONSET, VOLUME = "Respiratory rate", "Phase onset", "Tidal volume"
+CRACKLES, BREATHS = "Crackle count", "Breaths with crackles"
 MEASURES = {
     RATE: Measure("breaths/min", "a reference signal", _rates),
     ONSET: Measure("s", "a reference signal", _onsets),
     VOLUME: Measure("L", "a calibration, and a reference in litres", _volumes),
-    CRACKLES: Measure(
-        "crackles", "finished labels", lambda found: [(0, np.nan, len(found.crackles))]
-    ),
+    CRACKLES: Measure("crackles", "finished or imported labels of single crackles"),
+    BREATHS: Measure("breaths", "imported labels of whole breaths"),
 }
+LABELLED = (CRACKLES, BREATHS)
 
 
 def facts_of(recording: Recording) -> dict[str, str]:
@@ -73,8 +78,8 @@ def facts_of(recording: Recording) -> dict[str, str]:
 
 def can_give(workspace: Workspace, recording: Recording, measure: str) -> bool:
     """Whether it has a truth for the measure: finished labels, or else a reference."""
-    if measure == CRACKLES:
-        return _labelled_count(workspace, recording) is not None
+    if measure in LABELLED:
+        return bool(_readings(workspace, recording, measure))
     return recording.reference is not None
 
 
@@ -89,40 +94,55 @@ def study_pairs(
     for done, recording in enumerate(recordings):
         if not can_give(workspace, recording, measure):
             continue
-        count = _labelled_count(workspace, recording) if measure == CRACKLES else None
         progress(done / len(recordings))
-        for time_s, reference, estimate in _rows(
-            workspace, recording.id, version_of(workspace, recording)
-        )[measure]:
-            values = {
-                "time_s": time_s,
-                "reference": reference if count is None else count,
-                "estimate": estimate,
-            }
-            table.append(
-                {
-                    "recording_id": recording.id,
-                    "recording": recording.name,
-                    "simulated": recording.simulated,
-                    **facts_of(recording),
-                    **values,
-                }
-            )
+        by_measure, marks_s = _found(workspace, recording.id, version_of(workspace, recording))
+        if measure in LABELLED:
+            counts = [_counts(x, marks_s) for x in _readings(workspace, recording, measure)]
+            by_measure = {measure: [(0.0, *np.mean(counts, axis=0))]}
+        about = {
+            "recording_id": recording.id,
+            "recording": recording.name,
+            "simulated": recording.simulated,
+        }
+        table += [
+            about
+            | facts_of(recording)
+            | {"time_s": time_s, "reference": reference, "estimate": estimate}
+            for time_s, reference, estimate in by_measure[measure]
+        ]
     return pd.DataFrame(table)
 
 
 @lru_cache(maxsize=2048)
-def _rows(workspace: Workspace, recording_id: int, _version: Hashable) -> dict[str, Rows]:
+def _found(
+    workspace: Workspace, recording_id: int, _version: Hashable
+) -> tuple[dict[str, Rows], Floats]:
+    """The rows of each measure that has a reference, and the times of the detector's marks."""
     found = review(workspace, workspace.recordings.one(recording_id)).found
-    return {name: measure.rows(found) for name, measure in MEASURES.items()}
+    rows = {name: measure.rows(found) for name, measure in MEASURES.items() if measure.rows}
+    return rows, np.array([crackle.time_s for crackle in found.crackles])
 
 
-def _labelled_count(workspace: Workspace, recording: Recording) -> float | None:
-    """The consensus's count if it is finished, else the mean of the finished raters'."""
+def _readings(workspace: Workspace, recording: Recording, measure: str) -> list[list[Label]]:
+    """The finished consensus, else the finished raters' labels, else imported ones.
+
+    An import without crackles may be of something else, such as phases, so it does not count.
+    """
     finished = [each for each in workspace.labels.sets(recording.id) if each.finished_at]
-    for kind in (CONSENSUS, RATER):
-        if counts := [
-            len(crackle_labels(workspace.labels.labels(s.id))) for s in finished if s.kind == kind
-        ]:
-            return float(np.mean(counts))
-    return None
+    for kind in (CONSENSUS, RATER, IMPORTED):
+        readings = [workspace.labels.labels(each.id) for each in finished if each.kind == kind]
+        readings = [labels for labels in readings if is_by_breath(labels) == (measure == BREATHS)]
+        if (kind, measure) == (IMPORTED, CRACKLES):
+            readings = [labels for labels in readings if crackle_labels(labels)]
+        if readings:
+            return readings
+    return []
+
+
+def _counts(labels: Sequence[Label], marks_s: Floats) -> tuple[int, int]:
+    """By the labels and by the detector: of crackles, or of breaths that hold them."""
+    if not is_by_breath(labels):
+        return len(crackle_labels(labels)), len(marks_s)
+    breaths = labelled_breaths(labels)
+    marks = np.diff(np.searchsorted(marks_s, [(b.start_s, b.end_s) for b in breaths]))
+    return sum(b.crackles for b in breaths), int((marks >= MARKS_TO_FLAG_A_BREATH).sum())

@@ -2,9 +2,11 @@
 
 from functools import partial
 
+from lungscope.files import safe_stem
 from lungscope.ui.editor import show_editor
 from lungscope.ui.label_view import announce, go_on, open_set, show_exchange, show_history
 from lungscope.ui.rater_controls import required_rater
+from lungscope.ui.recording_actions import report_button
 from lungscope.ui.shell import chosen_review, page
 
 with page("Editor") as store:
@@ -14,6 +16,14 @@ with page("Editor") as store:
     show_editor(
         store, review, label_set, rater=rater, on_finish=partial(go_on, store, review, label_set)
     )
+    if not review.blind:
+        report_button(
+            store,
+            [review.recording],
+            "Report (PDF)",
+            name=safe_stem(review.recording.name),
+            key="editor",
+        )
     show_history(store, label_set, rater)
     show_exchange(store, review, label_set)
     announce()

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from analysis.crackles.detectors import detector_of
-from lungscope.ui.findings import headline, phase_source, show_warnings
+from lungscope.ui.findings import show_headline, show_warnings
 from lungscope.ui.recording_actions import recording_actions
 from lungscope.ui.recording_view import recording_facts, show_phonopneumogram
 from lungscope.ui.reference_controls import reference_controls
@@ -12,7 +12,7 @@ from lungscope.ui.shell import chosen_review, page
 
 with page("Phonopneumogram") as store:
     review = chosen_review(store, sample="late_fine_crackles")
-    st.markdown(f"{headline(review)}  \n:small[{phase_source(review)}]")
+    show_headline(review)
     show_warnings(store, review)
     show_phonopneumogram(store, review)
     left, right = st.columns(2, gap="large")

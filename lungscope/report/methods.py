@@ -77,8 +77,14 @@ def _measured(measure: str, s: Settings) -> str:
             f"a TVAR model of order {s.tvar.order} with forgetting factor "
             f"{s.tvar.forgetting:g} (Olvera-Montes et al.)"
         )
+    if measure == study.BREATHS:
+        return (
+            f"In each recording, the labelled breaths in which {detector} put two marks or more, "
+            f"at a threshold of {threshold_of(s):g}, were counted, and compared with the number "
+            "labelled as holding crackles."
+        )
     return (
         f"Crackles in each recording were counted by {detector} at a threshold of "
-        f"{threshold_of(s):g}, and compared with the consensus count, or the raters' mean where "
-        "there was no consensus."
+        f"{threshold_of(s):g}, and compared with the consensus count, or else the mean of "
+        "the raters' counts, or else the count in imported labels."
     )

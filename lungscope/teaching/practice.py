@@ -49,8 +49,8 @@ class Practice:
         self.learner = learner or _UNNAMED
         folder = hashlib.sha256(learner.encode()).hexdigest()[:16] if learner else _UNNAMED
         self.store = Workspace(workspace_folder / "practice" / folder)
-        # The editor knows sounds and label sets by number alone, and a browser tab carries its last
-        # edits from page to page. Numbers that no clinical workspace reaches keep the two apart.
+        # The editor knows sounds by number alone, and a browser tab carries them from page to
+        # page. Numbers that no clinical workspace reaches keep the two apart.
         with self.store.database.writing() as session:
             for table in (Recording, LabelSet):
                 for statement in (_DROP_LOW_IDS, _RAISE_IDS):

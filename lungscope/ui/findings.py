@@ -10,7 +10,8 @@ from analysis import Analysis
 from analysis.breathing.doubts import Doubt
 from analysis.breathing.phases import LABEL, UNKNOWN
 from lungscope.review import Review
-from lungscope.ui.shell import reported
+from lungscope.ui import navigation
+from lungscope.ui.shell import link, reported
 from lungscope.ui.text import counted, plain
 from lungscope.workspace import Workspace
 from lungscope.workspace.tables import Recording
@@ -33,7 +34,7 @@ def rate_sentence(found: Analysis) -> str:
     return f"{rate}."
 
 
-def headline(review: Review) -> str:
+def _headline(review: Review) -> str:
     found, rate = review.found, rate_sentence(review.found)
     if review.blind:
         return f"{rate} Crackles and wheezes are hidden until you finish your blind read."
@@ -41,6 +42,18 @@ def headline(review: Review) -> str:
     if found.wheezes:
         marks += f"** and **{counted(len(found.wheezes), 'wheeze')}"
     return f"{rate} **{marks}** marked in {found.sound.duration_s:.0f} s."
+
+
+def show_headline(review: Review) -> None:
+    marked = review.found.crackles or review.found.wheezes
+    with st.container(horizontal=True):
+        st.markdown(f"{_headline(review)}  \n:small[{phase_source(review)}]", width="stretch")
+        link(
+            navigation.LABEL,
+            "Confirm or reject them" if marked else "Label it",
+            review.recording,
+            icon=":material/edit:",
+        )
 
 
 def phase_source(review: Review) -> str:

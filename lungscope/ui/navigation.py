@@ -19,6 +19,7 @@ SECTIONS = {
     "Label": {WORKLIST: "Worklist", LABEL: "Editor", RATERS: "Raters compared"},
     "Teach": {LEARN: "Learn", PRACTICE: "Practice"},
     "Research": {
+        "pages/cohort.py": "Analyse a cohort",
         "pages/flow.py": "Sound and airflow",
         "pages/agreement.py": "Agreement in a study",
         "pages/breath_tuning.py": "Tune breath detection",

@@ -17,6 +17,8 @@ from lungscope.visit import examine
 from lungscope.workspace import Workspace
 from lungscope.workspace.tables import Recording
 
+_MOST_SAMPLES = 50_000_000  # a download is made in memory
+
 
 def report_button(
     store: Workspace, recordings: Sequence[Recording], label: str, *, name: str, key: str
@@ -46,6 +48,8 @@ def recording_actions(store: Workspace, review: Review) -> None:
         "Sound (WAV)": ("wav", lambda: wav_bytes(sound, exact=True)),
         "Sound (text)": ("txt", lambda: _as_text(sound)),
     }
+    if len(sound) > _MOST_SAMPLES:
+        downloads = {}
     with st.container(horizontal=True):
         if not review.blind:
             report_button(store, [recording], "Report (PDF)", name=stem, key="recording")

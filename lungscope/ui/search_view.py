@@ -43,17 +43,18 @@ class _Outcome:
     truth: str
     varied: str | None
     curves: list[Curve]
+    searched: tuple[int, ...]  # the labelled recordings
 
 
 def show_search(store: Workspace, recording: Recording) -> None:
     settings = settings_of(recording)
     with st.container():  # its controls come and go, and must not move those below
-        truth, search = _choose_truth(store)
+        truth, search, searched = _choose_truth(store)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         detector = st.selectbox(
             "Detector to tune",
             list(DETECTORS),
-            index=1,
+            index=list(DETECTORS).index(settings.crackles.detector),
             format_func=lambda key: DETECTORS[key].title,
             width=200,
         )
@@ -75,25 +76,29 @@ def show_search(store: Workspace, recording: Recording) -> None:
             report(0.0)
             tuned = settings.with_value("crackles.detector", detector)
             curves = search(tuned, (varied, _ALSO[varied]) if varied else None, report)
-            st.session_state["search"] = _Outcome(truth, varied, curves)
+            st.session_state["search"] = _Outcome(truth, varied, curves, searched)
     cancel.empty()
     if outcome := st.session_state.get("search"):
         _show_outcome(store, recording, outcome)
 
 
-def _choose_truth(store: Workspace) -> tuple[str, _Search]:
-    """A description of the truth chosen, and the search against it."""
+def _choose_truth(store: Workspace) -> tuple[str, _Search, tuple[int, ...]]:
+    """A description of the truth chosen, the search against it, and its labelled recordings."""
     labelled = {_title(truth): truth for truth in truths(store, visible_label_sets(store))}
     name = st.selectbox(
         "Truth",
-        ["Inserted crackles", *labelled],
+        [*labelled, "Inserted crackles"],
         help="Finished labels of a rater, a consensus or an import are listed here. For published "
         "breath labels, add ICBHI or SPRSound recordings with their label files on the Start page.",
     )
     if not labelled:
         offer_group(store, "raters")
     if name in labelled:
-        return name, partial(_sweep, store, labelled[name])
+        return (
+            name,
+            partial(_sweep, store, labelled[name]),
+            tuple(each.recording_id for each in labelled[name].sets),
+        )
     ids, order = insertion_controls.choose_recordings(store), insertion_controls.choose_order()
 
     def inserted(settings: Settings, vary: _Vary, report: Callable[[float], object]) -> list[Curve]:
@@ -105,7 +110,7 @@ def _choose_truth(store: Workspace) -> tuple[str, _Search]:
         ]
         return grid_search(cases, settings, vary=vary, progress=report)
 
-    return insertion_controls.described(ids, order), inserted
+    return insertion_controls.described(ids, order), inserted, ()
 
 
 def _title(truth: Truth) -> str:
@@ -153,19 +158,30 @@ def _show_outcome(store: Workspace, recording: Recording, outcome: _Outcome) -> 
         if best.specificity is None
         else "The mean of sensitivity and specificity. A breath is flagged by two marks or more."
     )
-    tuned = settings_of(recording)
-    for name in filter(None, ("crackles.detector", detector.threshold_name, outcome.varied)):
-        tuned = tuned.with_value(name, found.value(name))
+    names = filter(None, ("crackles.detector", detector.threshold_name, outcome.varied))
+    best_values = {name: found.value(name) for name in names}
     with st.container(horizontal=True):
-        st.button(
-            "Use the best on this recording",
-            key="use search",
-            disabled=tuned == settings_of(recording),
-            on_click=store.recordings.set_settings,
-            args=(recording.id, recording.preset, tuned),
-        )
+        _offer_use(store, [recording], best_values, "this recording")
+        if len(searched := [r for r in store.recordings.all() if r.id in outcome.searched]) > 1:
+            _offer_use(store, searched, best_values, f"these {len(searched):,} recordings")
         offer_table(
             sweeps.curves_table(outcome.curves, title),
             name="grid-search-curve",
             label="Download the curves (CSV)",
         )
+
+
+def _offer_use(
+    store: Workspace, recordings: Sequence[Recording], values: dict[str, Value], whose: str
+) -> None:
+    changes: dict[str, dict[str, Value]] = {}
+    for name, value in values.items():
+        group, field = name.split(".")
+        changes.setdefault(group, {})[field] = value
+    unchanged = [r for r in recordings if settings_of(r).changed(changes) != settings_of(r)]
+
+    def use() -> None:
+        for recording in unchanged:
+            store.recordings.change_settings(recording.id, changes)
+
+    st.button(f"Use the best on {whose}", disabled=not unchanged, on_click=use)

@@ -31,10 +31,13 @@ LONGEST_NAME = 60
 _ICON = Path(__file__).with_name("icon.svg")
 _STYLE = """<style>
 [data-testid="stMainBlockContainer"] { padding: 2.2rem 2rem 4rem; }
-header[data-testid="stHeader"] { background: transparent; pointer-events: none; }
+header[data-testid="stHeader"] { background: transparent; }
+header[data-testid="stHeader"], header[data-testid="stHeader"] div { pointer-events: none; }
 header[data-testid="stHeader"] button { pointer-events: auto; }
-[data-testid="stSidebarHeader"] { height: 2rem; margin-bottom: 0; }
-[data-testid="stSidebar"] [data-testid="stPageLink"] { margin: 0.22rem 0; }
+[data-testid="stSidebarHeader"] { height: 1.75rem; margin-bottom: -1.5rem; }
+[data-testid="stSidebarUserContent"] { padding-bottom: 0.5rem; }
+[data-testid="stSidebar"] [data-testid="stPageLink"] { margin: 0.38rem 0; }
+[data-testid="stSidebar"] [data-testid="stPageLink"] a { line-height: 1.3; }
 h1 { padding: 0.3rem 0 0.6rem !important; overflow-wrap: anywhere; }
 </style>"""
 _CHOSEN = "chosen recording"
@@ -190,8 +193,9 @@ def reported() -> Iterator[None]:
 
 def _sidebar(store: Workspace) -> None:
     chosen = chosen_recording(store)
-    with st.sidebar:
+    with st.sidebar, st.container(gap="xsmall"):
         st.header("LungScope", anchor=False, help=f"Version {__version__}")
+        show_account()
         if names := {r.id: r.title for r in store.recordings.all()}:
             st.session_state["switch recording"] = chosen.id if chosen else None
             st.selectbox(
@@ -209,7 +213,6 @@ def _sidebar(store: Workspace) -> None:
                     st.markdown(f":gray[:small[{section.upper()}]]")
                 for path, title in pages.items():
                     link(path, title, None if path == HOME else chosen)
-        show_account()
 
 
 def _switch() -> None:

@@ -42,16 +42,16 @@ def choose_pairs(store: Workspace) -> Pairs | None:
         measure = st.selectbox(
             "Measure",
             [*study.MEASURES, "A table of my own"],
-            width=190,
-            **preference(store, "study measure", study.RATE),
+            width=215,
+            **preference(store, "study measure", _likely_measure(store)),
         )
         controls = st.container(horizontal=True, vertical_alignment="bottom")
     if measure not in study.MEASURES:
         return _from_table(store, controls)
-    recordings = visible_recordings(store) if measure == study.CRACKLES else store.recordings.all()
+    recordings = visible_recordings(store) if measure in study.LABELLED else store.recordings.all()
     with controls:
         recordings = of_one_origin([r for r in recordings if study.can_give(store, r, measure)])
-    sample = "raters" if measure == study.CRACKLES else "study"
+    sample = "raters" if measure in study.LABELLED else "study"
     facts = {recording.id: study.facts_of(recording) for recording in recordings}
     for factor in study.FACTORS:
         levels = sorted({each[factor] for each in facts.values()})
@@ -75,6 +75,13 @@ def choose_pairs(store: Workspace) -> Pairs | None:
     note_if_simulated(recordings)
     used = [settings_of(r) for r in recordings if r.id in set(rows["recording_id"])]
     return Pairs(rows, study.MEASURES[measure].unit, list(study.FACTORS[1:]), measure, used)
+
+
+def _likely_measure(store: Workspace) -> str:
+    """The first that the newest recordings have a truth for."""
+    newest = store.recordings.all()[:20]
+    possible = (m for m in study.MEASURES if any(study.can_give(store, r, m) for r in newest))
+    return next(possible, study.RATE)
 
 
 def _from_table(store: Workspace, controls: st.delta_generator.DeltaGenerator) -> Pairs | None:

@@ -8,7 +8,6 @@ from streamlit.delta_generator import DeltaGenerator
 
 def title_row(title: str) -> DeltaGenerator:
     """`title` is Markdown. Controls go into the row that is returned."""
-    st.space(8)  # Streamlit's invisible toolbar takes all clicks in the top 60 pixels
     row = st.container(horizontal=True, vertical_alignment="center")
     row.title(title, anchor=False, width="content")
     return row

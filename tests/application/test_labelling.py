@@ -5,6 +5,7 @@ import pytest
 from analysis import InputError, Settings
 from analysis.breathing.phases import Phase
 from analysis.io.source import load
+from lungscope import study
 from lungscope.intake import add_uploads, import_labels
 from lungscope.labelling import consensus
 from lungscope.labelling.blind import BLIND, hidden_recordings
@@ -190,3 +191,19 @@ def test_anothers_flip_is_hidden_from_a_blind_rater(store, recording):
     assert [
         len(labelled_phases(store, recording.id, only_by=name)) for name in (None, "AB", "CD")
     ] == [1, 1, 0]
+
+
+def test_imported_labels_of_crackles_or_of_breaths_are_a_studys_truth(store):
+    recording = add_sample(store, samples()["late_fine_crackles"])
+    found = review(store, recording).found
+    import_labels(store, recording, text_file("1\t2\tinspiration\n", "phases.txt"))
+    assert not any(study.can_give(store, recording, measure) for measure in study.MEASURES)
+    import_labels(store, recording, text_file("1\t1\tcrackle\n", "marks.txt"))
+    inward, outward = found.phases[2:4]
+    breaths = "".join(f"{p.start_s}\t{p.end_s}\t1\t0\n" for p in (inward, outward))
+    import_labels(store, recording, text_file(breaths, "breaths.txt"))
+    pairs = [
+        study.study_pairs(store, [recording], m)[["reference", "estimate"]].values.tolist()
+        for m in study.LABELLED
+    ]
+    assert pairs == [[[1, len(found.crackles)]], [[2, 1]]]

@@ -5,7 +5,7 @@ import pytest
 import streamlit
 from streamlit.testing.v1 import AppTest
 
-from analysis import read_audio
+from analysis import Settings, read_audio
 from analysis.io.source import load
 from lungscope.report.clinic import report_pdf
 from lungscope.samples import add_sample, samples
@@ -63,7 +63,7 @@ def test_a_reference_without_a_rate_asks_for_it(store):
 def test_no_page_shows_anything_if_the_server_is_set_to_listen_widely(store, page, address):
     fill(store, "normal_chest")
     app = opened(page, address)
-    assert "no sign-in" in app.error[0].value
+    assert "Other machines could reach" in app.error[0].value
     assert (len(app.title), len(app.selectbox)) == (0, 0)
 
 
@@ -88,3 +88,14 @@ def test_no_page_reads_a_long_recording_whole(store, cramped):
         assert not app.exception
         assert "could not draw" not in "".join(error.value for error in app.error), page
     assert report_pdf([examine(store, recording)]).startswith(b"%PDF")
+
+
+def test_the_bench_runs_with_saved_settings(store):
+    store.named_settings.save("Ward 3", Settings.preset("published"))
+    app = opened("pages/bench.py")
+    next(box for box in app.selectbox if box.label == "Detector and settings").select(
+        "Saved: Ward 3"
+    )
+    next(button for button in app.button if button.label == "Run the bench").click().run()
+    text = " ".join(each.value for each in (*app.markdown, *app.caption))
+    assert "inserted before the filter into ten simulated recordings" in text

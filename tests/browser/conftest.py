@@ -1,9 +1,10 @@
 import os
+import time
 from pathlib import Path
 from urllib.parse import urlsplit
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import Error, Locator, LocatorAssertions, expect, sync_playwright
 
 from analysis.io.audio import wav_bytes
 from analysis.signals import band_pass
@@ -11,6 +12,30 @@ from tests.browser.driver import Server, find_browser
 from tests.support import noise
 
 PATIENCE_MS = 90_000  # the first run compiles
+
+
+@pytest.fixture(autouse=True)
+def past_stale_twins(monkeypatch):
+    """While a page runs, an element that moved is there twice. Playwright would fail at once."""
+
+    def patient(method):
+        def attempt(*arguments, **options):
+            for _ in range(100):
+                try:
+                    return method(*arguments, **options)
+                except (Error, AssertionError) as error:
+                    if "strict mode violation" not in str(error):
+                        raise
+                time.sleep(0.3)
+            return method(*arguments, **options)
+
+        return attempt
+
+    actions = ("click", "fill", "press", "focus", "wait_for", "evaluate", "bounding_box")
+    assertions = [name for name in vars(LocatorAssertions) if name.startswith("to_")]
+    for owner, names in ((Locator, actions), (LocatorAssertions, assertions)):
+        for name in names:
+            monkeypatch.setattr(owner, name, patient(getattr(owner, name)))
 
 
 @pytest.fixture(scope="package")

@@ -102,3 +102,10 @@ def choose(page, field, option):
     page.get_by_role("combobox", name=field).click()
     page.get_by_role("option", name=re.compile("^" + re.escape(option).replace("/", r"\/"))).click()
     settled(page)
+
+
+def click(page, role, name):
+    target = page.get_by_role(role, name=name, exact=True)
+    target.first.wait_for()
+    settled(page)
+    target.click()

@@ -33,7 +33,7 @@ _SCRIPTS = (
 )
 _JS = "\n".join((_FOLDER / f"{name}.js").read_text("utf-8") for name in _SCRIPTS)
 _HTML, _CSS = ((_FOLDER / f"editor.{kind}").read_text("utf-8") for kind in ("html", "css"))
-_EDITOR, _SOUND = "label editor", "label editor sound"
+_SOUND = "label editor sound"
 
 
 def show_editor(
@@ -57,7 +57,7 @@ def show_editor(
 
 def _take_edits(store: Workspace) -> tuple[list[Edit], dict[str, Any]]:
     """Store what the browser last sent. Returns the edits that were new, and the answer to it."""
-    message = _message()
+    message = _message(store)
     edits = [_edit(sent) for sent in message.get("edits", [])]
     answer: dict[str, Any] = {"beat": message.get("beat"), "stored": {}, "problem": None}
     try:
@@ -79,7 +79,7 @@ def _editor(
     new, answer = _take_edits(store)
     if any(edit.action == FINISH and edit.set_id == label_set.id for edit in new):
         on_finish()
-    held, last_edit = _message(), store.labels.last_edit(label_set.id)
+    held, last_edit = _message(store), store.labels.last_edit(label_set.id)
     data = answer | {"set_id": label_set.id, "version": version, "edit": last_edit}
     if held.get("version") != version:
         data["scene"] = fixed
@@ -88,7 +88,7 @@ def _editor(
         data["finished"] = bool(today and today.finished_at)
         data["labels"] = with_measurements(store.labels.entries(label_set.id), review)
     component = st.components.v2.component("editor", html=_HTML, css=_CSS, js=_JS)
-    component(data=data, key=_EDITOR, on_outbox_change=lambda: None)
+    component(data=data, key=_key(store), on_outbox_change=lambda: None)
 
 
 @st.fragment
@@ -101,8 +101,13 @@ def _sound(review: Review) -> None:
     )
 
 
-def _message() -> dict[str, Any]:
-    return dict(st.session_state.get(_EDITOR, {}).get("outbox") or {})
+def _key(store: Workspace) -> str:
+    """A message outlives its page, and must not reach the editor of another workspace."""
+    return f"label editor {store.preferences.token()}"
+
+
+def _message(store: Workspace) -> dict[str, Any]:
+    return dict(st.session_state.get(_key(store), {}).get("outbox") or {})
 
 
 def _edit(sent: dict[str, Any]) -> Edit:

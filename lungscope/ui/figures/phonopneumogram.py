@@ -36,7 +36,7 @@ def phonopneumogram(found: Analysis, *, shown: Span, view: SpectrogramView) -> g
 
     sound, reference = part(found.filtered), found.reference
     peak = float(np.abs(sound.values).max()) or 1.0
-    heatmap, frequency_axis, rows_hz = _spectrogram(found.sound, shown, view)
+    heatmap, frequency_axis, rows_hz = spectrogram_trace(found.sound, shown, view)
     rows = {
         "phases": (0.33 * len(_phase_rows(found)), phase_axis(found)),
         "sound": (2.0, style.axis("Sound<br>(full scale)", range=[-1.05 * peak, 1.35 * peak])),
@@ -178,7 +178,7 @@ def _flaw_bands(found: Analysis, shown: Span, *, height: float, yaxis: str) -> l
 
 
 @lru_cache(maxsize=2)
-def _spectrogram(
+def spectrogram_trace(
     sound: Signal, shown: Span, view: SpectrogramView
 ) -> tuple[Trace, dict[str, Any], Floats]:
     part = sound.between(shown.start_s, shown.end_s)

@@ -13,7 +13,7 @@ from analysis.signals import Floats, Signal, Span, high_pass
 from analysis.spectra import spectrum
 from lungscope import colours
 from lungscope.ui.figures import style
-from lungscope.ui.figures.phonopneumogram import SpectrogramView, _spectrogram, entropy_range
+from lungscope.ui.figures.phonopneumogram import SpectrogramView, entropy_range, spectrogram_trace
 
 _CRACKLING = "breath with crackles"  # drawn thin and on top, since it may wheeze as well
 _COLOURS = {
@@ -52,7 +52,7 @@ def timeline_figure(
         panels["rows"] = (_ROW_PX * len(rows) + 6, _rows_axis(list(rows)))
     panels["sound"] = (_PANEL_PX, style.axis("Sound<br>(full scale)", range=[-peak, peak]))
     if view:
-        heatmap, frequency_axis, _ = _spectrogram(sound, shown, view)
+        heatmap, frequency_axis, _ = spectrogram_trace(sound, shown, view)
         panels["spectrogram"] = (_PANEL_PX * (1.1 if rows else 1.8), frequency_axis)
     if entropy:
         scale = style.axis("Entropy<br>(nats)", nticks=4, range=entropy_range(entropy))

@@ -18,24 +18,17 @@ function mountSound({ data, setStateValue }) {
 }
 
 function start(root, data) {
-  let sentEdits = false;
-  const editor = new Editor(root, data, (message) => {
-    sentEdits = message.edits.length > 0;
-    root.send(message);
-  });
+  const editor = new Editor(root, data, (message) => root.send(message));
   const stopKeys = followKeys(editor);
   const leaving = (event) => {
     editor.keepNote();
     if (editor.outbox.memoryOnly && editor.outbox.pending.length) event.preventDefault();
   };
   // A link to another page waits until the last edits are stored, unless the server is away.
-  // Streamlit hands our last message to the next page's editor, which may be another workspace's,
-  // so that message must hold no edits.
   const holdLink = (event) => {
     const link = event.target.closest?.("a[href]:not([download])");
     editor.keepNote();
-    if (!link || !(editor.outbox.pending.length || sentEdits) || editor.outbox.state === "offline") return;
-    if (!editor.outbox.pending.length) editor.outbox.flush();
+    if (!link || !editor.outbox.pending.length || editor.outbox.state === "offline") return;
     event.preventDefault();
     event.stopImmediatePropagation();
     const { href } = link;
