@@ -11,12 +11,12 @@ from tests.browser.driver import Server, settled
 
 _STARTS, _MOVES = 5, 10
 _DRAWN = ".js-plotly-plot .heatmaplayer image"
-# From the key's own time stamp until the frame after Plotly has drawn other data.
+# From the mouse button's release until the frame after Plotly has drawn other data.
 _TIME_REDRAW = """() => {
-    const chart = document.querySelector(".js-plotly-plot");
-    const counts = () => chart.calcdata.map((trace) => trace.length).join();
+    const drawn = () => document.querySelector(".js-plotly-plot")?.calcdata;
+    const counts = () => drawn()?.map((trace) => trace.length).join() ?? before;
     const before = counts();
-    window.redrawn = new Promise((resolve) => addEventListener("keydown", ({ timeStamp }) => {
+    window.redrawn = new Promise((resolve) => addEventListener("pointerup", ({ timeStamp }) => {
         const look = () => counts() === before && performance.now() < timeStamp + 3000
             ? requestAnimationFrame(look)
             : setTimeout(() => resolve(counts() === before ? null : performance.now() - timeStamp));
@@ -46,7 +46,7 @@ def rows() -> Iterator[Row]:
         page.goto(f"{server.start().url}/recording?recording={add_two_minutes(store).id}")
         page.locator(_DRAWN).wait_for(state="attached")
         for name in ("Crackle threshold", "Entropy threshold"):
-            times_s = sorted(filter(None, (_move(page, name, n) for n in range(_MOVES))))
+            times_s = sorted(_move(page, name, n) for n in range(_MOVES))
             measured = f"{median(times_s):.2f} s; slowest of {len(times_s)}, {times_s[-1]:.2f} s"
             yield f"{name} moved to picture redrawn, 2 minutes", measured, "0.5 s"
 
@@ -66,11 +66,11 @@ def _start(server: Server, browser: Browser, command: list[str]) -> float:
     return elapsed
 
 
-def _move(page: Page, slider: str, n: int) -> float | None:
-    """None if the move changed no mark."""
+def _move(page: Page, label: str, n: int) -> float:
+    """To the far left and to the far right in turn."""
     settled(page)
-    page.get_by_role("slider", name=slider).focus()
+    slider = page.get_by_test_id("stSlider").filter(has_text=label)
+    box = slider.bounding_box()
     page.evaluate(_TIME_REDRAW)
-    page.keyboard.press("PageUp" if n < _MOVES // 2 else "PageDown")
-    elapsed_ms = page.evaluate("redrawn")
-    return elapsed_ms and elapsed_ms / 1000
+    slider.click(position={"x": box["width"] * (0.9 if n % 2 else 0.05), "y": box["height"] - 20})
+    return page.evaluate("redrawn") / 1000

@@ -11,8 +11,9 @@ from starlette.middleware import Middleware
 from lungscope.server import warming
 from lungscope.server.access import UnsafeSetup
 from lungscope.server.gate import Gate, checked_sign_in
+from lungscope.server.preload import PreloadCharts
 
-MIDDLEWARE = [Middleware(Gate)]
+MIDDLEWARE = [Middleware(Gate), Middleware(PreloadCharts)]
 
 
 @asynccontextmanager

@@ -9,7 +9,7 @@ from analysis import Analysis
 from analysis.agreement.paired import LEAST_PAIRS, errors
 from lungscope.review import Review
 from lungscope.ui.figures.breathing import workings_figure
-from lungscope.ui.output import show_figure
+from lungscope.ui.live_figure import show_live_figure
 from lungscope.ui.settings import setting_slider
 from lungscope.ui.stretch import choose_stretch
 from lungscope.workspace import Workspace
@@ -29,7 +29,7 @@ def show_breath_tuning(store: Workspace, review: Review) -> None:
     with curves:
         chart, shown = st.container(), choose_stretch(review)
         with chart:
-            show_figure(workings_figure(found, shown), name="breath-detection")
+            show_live_figure(workings_figure(found, shown), name="breath-detection")
 
 
 def _show_errors(found: Analysis) -> None:

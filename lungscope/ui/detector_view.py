@@ -13,7 +13,7 @@ from analysis.settings.crackles import TvarSettings
 from analysis.signals import Floats, Signal, Span
 from lungscope.review import Review
 from lungscope.ui.figures.crackles import detectors_figure
-from lungscope.ui.output import show_figure
+from lungscope.ui.live_figure import show_live_figure
 from lungscope.ui.settings import setting_slider
 from lungscope.ui.stretch import choose_stretch
 from lungscope.workspace import Workspace
@@ -35,9 +35,10 @@ def show_detectors(store: Workspace, review: Review) -> None:
     tolerance_ms = settings.crackles.tolerance_ms
     shared = match_events(marks["Learned"], marks["TVAR"], tolerance_s=tolerance_ms / 1000)
     st.markdown(
-        f"The learned detector makes **{len(marks['Learned']):,}** marks and TVAR "
-        f"**{len(marks['TVAR']):,}**; **{len(shared.reference_s):,}** of them agree within "
-        f"{tolerance_ms:g} ms."
+        f"The learned detector makes **{len(marks['Learned']):,}** marks, and TVAR makes "
+        f"**{len(marks['TVAR']):,}**. They share **{len(shared.reference_s):,}**, within "
+        f"{tolerance_ms:g} ms.  \n:small[TVAR, the published method, follows the sound with a "
+        "time-varying autoregressive model, and marks where its coefficients (a1, a2, …) jump.]"
     )
     chart = st.container()
     for names in _SLIDERS:
@@ -53,7 +54,7 @@ def show_detectors(store: Workspace, review: Review) -> None:
         shown=shown,
     )
     with chart:
-        show_figure(figure, name="detectors")
+        show_live_figure(figure, name="detectors")
 
 
 @lru_cache(maxsize=1)

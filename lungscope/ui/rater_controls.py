@@ -19,7 +19,12 @@ def required_rater(store: Workspace) -> str:
         _ask(store)
         st.stop()
     if not signed_in_user():
-        with st.sidebar, st.popover(plain(name), icon=":material/person:", help="Change the rater"):
+        with (
+            st.sidebar,
+            st.popover(
+                plain(name), icon=":material/person:", help="Change the rater", type="tertiary"
+            ),
+        ):
             _ask(store)
     return name
 

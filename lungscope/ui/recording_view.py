@@ -11,7 +11,7 @@ from analysis.breathing.phases import SITES
 from lungscope.chest_map import LOCATIONS, site_of
 from lungscope.review import Review
 from lungscope.ui.figures.phonopneumogram import SpectrogramView, phonopneumogram
-from lungscope.ui.output import show_figure
+from lungscope.ui.live_figure import show_live_figure
 from lungscope.ui.player import player
 from lungscope.ui.stored import bound, preference
 from lungscope.ui.stretch import choose_stretch
@@ -32,7 +32,7 @@ def show_phonopneumogram(store: Workspace, review: Review) -> None:
                     "Play the filtered sound", **preference(store, "play filtered", True)
                 )
         with chart:
-            show_figure(
+            show_live_figure(
                 phonopneumogram(found, shown=shown, view=view), name="phonopneumogram-figure"
             )
         with listening:

@@ -38,6 +38,7 @@ header[data-testid="stHeader"] button { pointer-events: auto; }
 [data-testid="stSidebarUserContent"] { padding-bottom: 0.5rem; }
 [data-testid="stSidebar"] [data-testid="stPageLink"] { margin: 0.38rem 0; }
 [data-testid="stSidebar"] [data-testid="stPageLink"] a { line-height: 1.3; }
+[data-testid="stColumn"]:has(.stPlotlyChart) { min-width: min(100%, 340px); }
 h1 { padding: 0.3rem 0 0.6rem !important; overflow-wrap: anywhere; }
 </style>"""
 _CHOSEN = "chosen recording"
@@ -193,6 +194,7 @@ def reported() -> Iterator[None]:
 
 def _sidebar(store: Workspace) -> None:
     chosen = chosen_recording(store)
+    home, here = address(None), address(chosen)
     with st.sidebar, st.container(gap="xsmall"):
         st.header("LungScope", anchor=False, help=f"Version {__version__}")
         show_account()
@@ -205,6 +207,7 @@ def _sidebar(store: Workspace) -> None:
                 format_func=names.__getitem__,
                 key="switch recording",
                 on_change=_switch,
+                placeholder="Open a recording",
                 label_visibility="collapsed",
             )
         for section, pages in SECTIONS.items():
@@ -212,7 +215,7 @@ def _sidebar(store: Workspace) -> None:
                 if section:
                     st.markdown(f":gray[:small[{section.upper()}]]")
                 for path, title in pages.items():
-                    link(path, title, None if path == HOME else chosen)
+                    st.page_link(path, label=title, query_params=home if path == HOME else here)
 
 
 def _switch() -> None:

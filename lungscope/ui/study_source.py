@@ -38,14 +38,13 @@ class Pairs:
 
 
 def choose_pairs(store: Workspace) -> Pairs | None:
-    with st.container(horizontal=True, vertical_alignment="bottom"):
+    with (controls := st.container(horizontal=True, vertical_alignment="bottom")):
         measure = st.selectbox(
             "Measure",
             [*study.MEASURES, "A table of my own"],
             width=215,
             **preference(store, "study measure", _likely_measure(store)),
         )
-        controls = st.container(horizontal=True, vertical_alignment="bottom")
     if measure not in study.MEASURES:
         return _from_table(store, controls)
     recordings = visible_recordings(store) if measure in study.LABELLED else store.recordings.all()

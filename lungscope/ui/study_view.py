@@ -120,7 +120,10 @@ def _show_figures(
     with left:
         if pairs.measure:
             select_in_figure(figure, name="bland-altman", mode="points", on_select=remember)
-            st.caption("Click a point to open that breath.")
+            st.caption(
+                "Click a point to open that "
+                f"{'recording' if pairs.measure in study.LABELLED else 'breath'}."
+            )
         else:
             show_figure(figure, name="bland-altman")
     with right:

@@ -9,6 +9,10 @@ from analysis.io.source import load
 from tests.browser.driver import choose, settled, trace_length, trace_names, upload
 from tests.support import REAL, ROOT, needs_real_data, sample
 
+ONSETS = (
+    "document.querySelector('.js-plotly-plot')?.calcdata"
+    "?.find(c => c[0].trace.name === 'Onset').length"
+)
 FULL_VIEW = {"Sound", "Spectrogram", "Entropy", "Reference", "Inspiration", "Expiration", "Crackle"}
 
 
@@ -23,14 +27,23 @@ def test_upload_view_threshold_refresh_and_a_deep_link_after_a_cold_start(server
     page.locator("audio").evaluate("audio => { audio.muted = true; return audio.play(); }")
     expect(page.locator(".playhead")).to_be_visible()
 
+    chart = page.locator(".js-plotly-plot")
+    chart.evaluate("chart => Plotly.relayout(chart, {'xaxis.range': [5, 9]}).then(() => {})")
     slider = page.get_by_role("slider", name="Entropy threshold")
     slider.press("End")
-    page.wait_for_function(
-        "document.querySelector('.js-plotly-plot').calcdata"
-        ".find(c => c[0].trace.name === 'Onset').length < 20"
-    )
+    page.wait_for_function(f"{ONSETS} < 20")
+    page.set_viewport_size({"width": 1200, "height": 768})  # Streamlit then draws its own copy
     settled(page)
     onsets = trace_length(page, "Onset")
+    assert onsets < 20
+    assert chart.evaluate("chart => chart.layout.xaxis.range") == [5, 9]
+
+    page.evaluate("delete window.Plotly")  # as if a later Streamlit had hidden it
+    slider.press("Home")
+    page.wait_for_function(f"{ONSETS} > 50")
+    slider.press("End")
+    page.wait_for_function(f"{ONSETS} === {onsets}")
+    settled(page)
 
     page.reload()
     assert trace_names(page) >= FULL_VIEW

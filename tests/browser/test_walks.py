@@ -68,7 +68,9 @@ def test_a_pneumologist_confirms_crackles_and_downloads_the_report(server, walke
     saved(page)
     look()
     text = PdfReader(io.BytesIO(downloaded(page, "Report (PDF)"))).pages[0].extract_text()
-    assert re.search(r"Crackles: 3 \(3 fine[^)]*\)\s+Wheezes: 0\s+Review not finished: AB", text), text
+    assert re.search(r"Crackles: 3 \(3 fine[^)]*\)\s+Wheezes: 0\s+Review not finished: AB", text), (
+        text
+    )
 
 
 def test_a_researcher_tunes_on_imported_labels_and_exports_a_figure(server, walker):

@@ -17,7 +17,9 @@ def bland_altman_figure(
     limits: BlandAltman, *, unit: str, difference: str, mean_unit: str | None = None
 ) -> go.Figure:
     """Each point carries its place among the pairs."""
-    points = style.dots(limits.means, limits.differences, colours.ENTROPY, "Pair", opacity=0.6)
+    points = style.dots(
+        limits.means, limits.differences, colours.ENTROPY, "Pair", opacity=0.7, size=8
+    )
     points["customdata"] = [[n] for n in range(len(limits.means))]
     figure = style.figure(
         [points],
@@ -30,6 +32,8 @@ def bland_altman_figure(
         ("Bias", limits.bias, "solid"),
         ("−1.96 SD", limits.lower, "dash"),
     ):
+        if name != "Bias" and level == limits.bias:
+            continue
         label = {"text": f"{name}: {level:.3g}", "textposition": "end", "font": {"size": 12}}
         figure.add_hline(
             level, line={"color": colours.GUIDE, "dash": dash, "width": 1.5}, label=label
@@ -44,7 +48,9 @@ def regression_figure(
 ) -> go.Figure:
     ends = np.array([min(reference.min(), estimate.min()), max(reference.max(), estimate.max())])
     traces = [
-        style.dots(reference, estimate, colours.ENTROPY, "Pair", opacity=0.6, showlegend=False),
+        style.dots(
+            reference, estimate, colours.ENTROPY, "Pair", opacity=0.7, size=8, showlegend=False
+        ),
         style.line(ends, ends, colours.GUIDE, "Identity", dash="dash"),
     ]
     if fit:

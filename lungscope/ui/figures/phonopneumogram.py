@@ -77,7 +77,7 @@ def phonopneumogram(found: Analysis, *, shown: Span, view: SpectrogramView) -> g
         height=500 if reference else 460,
         xaxis=style.time_axis(shown.start_s, shown.end_s),
         barmode="overlay",
-        uirevision=f"{id(found.sound)} {shown}",  # a zoom survives moving a threshold
+        uirevision=f"{id(found.sound)} {shown}",
         **layout,
     )
 
