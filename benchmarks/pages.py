@@ -11,6 +11,8 @@ from tests.browser.driver import Server, settled
 
 _STARTS, _MOVES = 5, 10
 _DRAWN = ".js-plotly-plot .heatmaplayer image"
+_CLICK_SAMPLE = """[...document.querySelectorAll("button")]
+    .find((button) => button.textContent === "Late fine crackles" && !button.click())"""
 # From the mouse button's release until the frame after Plotly has drawn other data.
 _TIME_REDRAW = """() => {
     const drawn = () => document.querySelector(".js-plotly-plot")?.calcdata;
@@ -57,13 +59,18 @@ def _start(server: Server, browser: Browser, command: list[str]) -> float:
         page, begun = context.new_page(), time.perf_counter()
         page.goto(server.start(*command).url)
         if command:
-            page.get_by_text("Empty").wait_for()
+            _until(page, "document.querySelector('h1')")
         else:
-            page.get_by_role("button", name="Late fine crackles").first.click()
-            page.locator(_DRAWN).wait_for(state="attached")
+            _until(page, _CLICK_SAMPLE)
+            _until(page, f"document.querySelector('{_DRAWN}')")
         elapsed = time.perf_counter() - begun
     server.kill()
     return elapsed
+
+
+def _until(page: Page, condition: str) -> None:
+    """Playwright's own locators would take a noticeable share of the two cores."""
+    page.wait_for_function(f"!!({condition})", polling=25)
 
 
 def _move(page: Page, label: str, n: int) -> float:

@@ -7,8 +7,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
-from rich.console import Console
-from rich.progress import MofNCompleteColumn, Progress
 
 if TYPE_CHECKING:
     from lungscope.batch.run import Row, Run
@@ -26,6 +24,9 @@ Fresh = Annotated[bool, typer.Option("--fresh", help="Redo results that are alre
 def carry_out(
     run: Run, sounds: Sequence[Path], *, jobs: int | None, scheduler: str | None, fresh: bool
 ) -> None:
+    from rich.console import Console
+    from rich.progress import MofNCompleteColumn, Progress
+
     from analysis.warm_up import compile_all
     from lungscope.batch.inputs import workers_for_files
     from lungscope.batch.workers import Workers
