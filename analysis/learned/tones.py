@@ -5,10 +5,9 @@ from __future__ import annotations
 import numpy as np
 from scipy import ndimage
 
-from analysis.learned.front import FREQUENCIES_HZ, Heard, Singles
+from analysis.learned.front import Heard, Singles
 
 BINS = slice(4, 100)  # 62 to 1550 Hz
-TONE_HZ = FREQUENCIES_HZ[BINS]
 
 
 def tone_picture(heard: Heard) -> Singles:
