@@ -18,6 +18,7 @@ SPAN_NAMES = ("wheeze", "inspiration", "expiration", "cough", "swallow", "speech
 BREATH = "breath: "  # what is heard somewhere in a whole breath, as in ICBHI and SPRSound
 _WHEEZE_WORDS = ("wheez", "rhonch", "stridor")
 _LATEST_S = 1e7
+_LATE_S = 0.5
 
 
 @dataclass(frozen=True)
@@ -86,3 +87,11 @@ def labelled_breaths(labels: Iterable[Label]) -> list[LabelledBreath]:
         for label in labels
         if label.meaning.startswith(BREATH) and label.duration_s > 0
     ]
+
+
+def check_within(labels: Iterable[Label], duration_s: float, *, source: str, sound: str) -> None:
+    if late := [label for label in labels if not 0 <= label.start_s <= duration_s + _LATE_S]:
+        raise InputError(
+            f"{source} has a label at {late[0].start_s:g} s, but {sound} starts at 0 and ends at "
+            f"{duration_s:.1f} s. It may belong to another recording, or not be in seconds."
+        )

@@ -1,4 +1,4 @@
-"""Writing files safely: whole or not at all, and with text that stays text."""
+"""Finding files, and writing them whole or not at all, with text that stays text."""
 
 import os
 import re
@@ -47,3 +47,11 @@ def csv_bytes(table: pd.DataFrame) -> bytes:
 def safe_stem(name: str) -> str:
     """A file name without its ending, fit to be part of a new file's name on any system."""
     return re.sub(r'[\x00-\x1f<>:"/\\|?*]', "_", name.rpartition(".")[0] or name)[:120]
+
+
+def files_under(folder: Path) -> list[Path]:
+    """At any depth, in order. Hidden ones are passed over, such as a memory card's own bin."""
+    seen = (
+        p for p in folder.rglob("*") if not any(x[0] in ".$" for x in p.relative_to(folder).parts)
+    )
+    return sorted(filter(Path.is_file, seen))

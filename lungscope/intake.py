@@ -13,12 +13,10 @@ from analysis.io.inspection import ARCHIVE, AUDIO, LABELS, VIDEO, kind_of
 from analysis.io.labels import read_labels
 from analysis.io.published_names import facts_in_name
 from analysis.io.source import Source
-from analysis.labels import labelled_breaths
+from analysis.labels import check_within, labelled_breaths
 from lungscope.workspace import Workspace
 from lungscope.workspace.labels import IMPORTED
 from lungscope.workspace.tables import LabelSet, Recording
-
-_LATE_S = 0.5
 
 
 @dataclass(frozen=True)
@@ -106,13 +104,14 @@ def add_arrivals(
                 sounds[_stem(arrival.file.name)] = known[recording.sha256] = recording
                 intake.added += [recording] * all(r.id != recording.id for r in intake.added)
                 continue
-            owner = _owner(arrival.file.name, sounds, only=len(heard) <= 1, stored=known.values())
+            owner = _owner(arrival.file.name, sounds, heard=heard, stored=known.values())
             if arrival.kind == LABELS:
                 import_labels(workspace, owner, arrival.stored_as)
             else:
                 workspace.recordings.add_reference(owner.id, arrival.stored_as, arrival.choices)
         except InputError as error:
-            intake.problems.append(str(error))
+            folder = arrival.file.name.rpartition("/")[0]
+            intake.problems.append(f"In {folder}: {error}" if folder else str(error))
     return intake
 
 
@@ -140,14 +139,7 @@ def import_labels(
 ) -> None:
     """All of a file's labels or none, into a rater's set, or else a set named after the file."""
     labels = read_labels(file)
-    if late := [
-        label for label in labels if not 0 <= label.start_s <= recording.duration_s + _LATE_S
-    ]:
-        raise InputError(
-            f"{file.name} has a label at {late[0].start_s:g} s, but {recording.name} starts at 0 "
-            f"and ends at {recording.duration_s:.1f} s. It may belong to another recording, or "
-            "not be in seconds."
-        )
+    check_within(labels, recording.duration_s, source=file.name, sound=recording.name)
     workspace.recordings.attach(recording.id, file)
     if into:
         workspace.labels.add(into, labels, rater=into.name, finish=False)
@@ -176,11 +168,13 @@ def _namesake(name: str, stems: Iterable[str]) -> str | None:
 
 
 def _owner(
-    name: str, sounds: dict[str, Recording], *, only: bool, stored: Iterable[Recording]
+    name: str, sounds: dict[str, Recording], *, heard: Sequence[str], stored: Iterable[Recording]
 ) -> Recording:
-    if stem := _namesake(name, sounds):
+    if stem := _namesake(name, {*heard, *sounds}):
+        if stem not in sounds:
+            raise InputError(f"{name} is left out, because its sound could not be added.")
         return sounds[stem]
-    if only and len(sounds) == 1:
+    if len(heard) <= 1 and len(sounds) == 1:
         return next(iter(sounds.values()))
     earlier = [(_stem(recording.name), recording) for recording in stored]
     if stem := _namesake(name, (each for each, _ in earlier)):

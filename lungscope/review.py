@@ -93,7 +93,7 @@ def review(
 def version_of(workspace: Workspace, recording: Recording) -> Hashable:
     """Changes whenever the recording's review would, so that summaries of it can be remembered."""
     stored = recording.reference
-    reference = stored and (stored.id, stored.reading, stored.offset_s)
+    reference = stored and (stored.sha256, stored.reading, stored.offset_s)
     phases, calibrated = (
         labelled_phases(workspace, recording.id),
         workspace.calibrations.used_by(recording),

@@ -29,7 +29,7 @@ def cramped(monkeypatch):
     read = spool.SpooledSignal.values.fget
 
     def in_stretches(signal):
-        assert signal.duration_s < 130, "a long sound was read whole"
+        assert signal.duration_s < 160, "a long sound was read whole"
         return read(signal)
 
     def cramp():

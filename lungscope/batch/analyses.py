@@ -55,9 +55,8 @@ def of_recordings(
     `settings`, if any are given."""
 
     def prepare(recording: Recording) -> Prepared:
-        facts = recording.name, recording.person, recording.device, recording.day, recording.paced
-        key = fingerprint(version_of(workspace, recording), facts, settings)
-        work = partial(_analyse_stored, workspace.folder, recording.id, settings, key)
+        key = _key_of(workspace, workspace.recordings.one(recording.id), settings)
+        work = partial(_analyse_stored, workspace.folder, recording.id, settings)
         return Prepared(recording.sha256, key, work)
 
     return [stored_task(recording, prepare) for recording in recordings]
@@ -76,8 +75,15 @@ def _analyse_file(file: Source, job: Job, key: str) -> bytes:
     return json_bytes(result | {"job": key})
 
 
-def _analyse_stored(folder: Path, recording_id: int, settings: Settings | None, key: str) -> bytes:
+def _key_of(workspace: Workspace, recording: Recording, settings: Settings | None) -> str:
+    facts = recording.name, recording.person, recording.device, recording.day, recording.paced
+    return fingerprint(version_of(workspace, recording), facts, settings)
+
+
+def _analyse_stored(folder: Path, recording_id: int, settings: Settings | None) -> bytes:
+    """The recording may have been changed while it waited, so its key is taken afresh."""
     with closing(Workspace(folder)) as workspace:
         recording = workspace.recordings.one(recording_id)
+        key = _key_of(workspace, recording, settings)
         result = review(workspace, recording, settings=settings, remember=False).result
     return json_bytes(result | {"job": key})

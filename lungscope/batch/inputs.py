@@ -10,7 +10,7 @@ from analysis import InputError
 from analysis.io.source import Source, load, printable
 from lungscope.batch.run import Prepared, Task
 from lungscope.batch.workers import Workers
-from lungscope.files import safe_stem
+from lungscope.files import files_under, safe_stem
 from lungscope.workspace.tables import Recording
 
 AUDIO_ENDINGS = frozenset(
@@ -27,7 +27,11 @@ def find_sounds(paths: Sequence[Path]) -> list[Path]:
     """
     found: dict[Path, Path] = {}
     for path in paths:
-        inside = sorted(filter(_is_sound_file, path.rglob("*"))) if path.is_dir() else []
+        inside = (
+            [f for f in files_under(path) if f.suffix.lower() in AUDIO_ENDINGS]
+            if path.is_dir()
+            else []
+        )
         for file in inside or [path]:
             found.setdefault(file.resolve(), file)
     return list(found.values())
@@ -60,7 +64,3 @@ def workers_for_files(paths: Sequence[Path]) -> Workers:
 
 def workers_for_recordings(recordings: Sequence[Recording]) -> Workers:
     return Workers.for_load(len(recordings), sum(r.duration_s for r in recordings) / 60)
-
-
-def _is_sound_file(path: Path) -> bool:
-    return path.suffix.lower() in AUDIO_ENDINGS and not path.name.startswith(".") and path.is_file()

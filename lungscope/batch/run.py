@@ -128,16 +128,27 @@ class Run:
                         write_whole(places[number], outcome)
                         note(number, result=json.loads(outcome))
         finally:
-            write_whole(self.folder / self.kind.summary_name, csv_bytes(self.summary()))
+            self._write_summary()
 
     def summary(self) -> pd.DataFrame:
         rows = list(self.rows)
         fullest = max(rows, key=len)
         return pd.DataFrame(rows, columns=list(fullest)).convert_dtypes()
 
-    def results(self) -> Iterator[Result]:
-        names = (row["result"] for row in self.rows if row["result"])
-        return (json.loads((self.folder / name).read_bytes()) for name in names)
+    def results(self) -> Iterator[tuple[int, Result]]:
+        """Each with the number of its task."""
+        names = ((n, row["result"]) for n, row in enumerate(self.rows) if row["result"])
+        return ((n, json.loads((self.folder / name).read_bytes())) for n, name in names)
+
+    def reject(self, numbers: Sequence[int], why: str) -> None:
+        """Count finished tasks as failed after all."""
+        for number in numbers:
+            self.rows[number] |= {"error": why}
+        self.failed += len(numbers)
+        self._write_summary()
+
+    def _write_summary(self) -> None:
+        write_whole(self.folder / self.kind.summary_name, csv_bytes(self.summary()))
 
     @staticmethod
     def _row(task: Task, *, error: str | None, **found: Any) -> Row:

@@ -3,19 +3,20 @@
 from __future__ import annotations
 
 import json
+from collections import Counter
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from analysis import InputError, Label, Settings, read_audio, read_labels
+from analysis import Label, Settings, read_audio
 from analysis.crackles.search import Curve, case_of, counts_of, curves_from, is_by_breath
-from analysis.io.labels import holds_labels
-from analysis.io.source import Source, load, printable
+from analysis.io.source import Source
+from analysis.labels import check_within
 from lungscope.batch.inputs import file_task, loaded, stored_task
+from lungscope.batch.label_files import LabelFiles
 from lungscope.batch.run import Kind, Prepared, Run, Task, fingerprint
 from lungscope.workspace import Workspace
 from lungscope.workspace.tables import LabelSet, Recording
@@ -25,22 +26,13 @@ SWEEP = Kind(
     "sweep-summary.csv",
     lambda result: {key: result[key] for key in ("labels", "by_breath")},
 )
-_LABEL_ENDINGS = (".txt", ".json", ".csv", ".tsv", ".textgrid", ".xlsx")
 
 
 def of_files(paths: Sequence[Path], tried: Sequence[Settings], labels: Path | None) -> list[Task]:
-    """Each sound's labels are in a file of its stem: beside it, or anywhere under `labels`."""
-    folders = {path.parent for path in paths}
-    nearby = labels.rglob("*") if labels else (p for f in folders for p in f.glob("*"))
-    by_stem: dict[tuple[Path | None, str], list[Path]] = {}
-    for file in sorted(p for p in nearby if p.suffix.lower() in _LABEL_ENDINGS):
-        stem = file.stem.casefold().removesuffix(".selections")
-        by_stem.setdefault((None if labels else file.parent, stem), []).append(file)
+    files = LabelFiles(paths, labels)
 
     def prepare(path: Path) -> Prepared:
-        sound = loaded(path)
-        namesakes = by_stem.get((None if labels else path.parent, path.stem.casefold()), [])
-        return _prepared(sound, None, _labels_among(namesakes, sound.name), tried)
+        return _prepared(loaded(path), None, files.labels_of(path), tried)
 
     return [file_task(path, prepare) for path in paths]
 
@@ -58,10 +50,18 @@ def of_label_sets(
 
 
 def curves_of(run: Run, tried: Sequence[Settings]) -> list[Curve]:
-    """A file with no labels at all is a recording without crackles, or one without breaths."""
-    results = list(run.results())
-    kinds = {result["by_breath"] for result in results if result["labels"]} or {False}
-    counted = (r for r in results if r["labels"] or r["by_breath"] in kinds)
+    """Labels of breaths and of single crackles cannot be pooled, so the rarer kind is rejected.
+
+    A file with no labels at all is a recording without crackles, or one without breaths.
+    """
+    results = dict(run.results())
+    kinds = Counter(result["by_breath"] for result in results.values() if result["labels"])
+    by_breath = kinds[True] > kinds[False]
+    odd = [n for n, r in results.items() if r["labels"] and r["by_breath"] != by_breath]
+    run.reject(
+        odd, f"Unlike the others, it is not labelled by the {'breath' if by_breath else 'crackle'}."
+    )
+    counted = (result for result in results.values() if result["by_breath"] == by_breath)
     return curves_from([(r["by_breath"], np.array(r["counts"])) for r in counted], tried)
 
 
@@ -80,19 +80,6 @@ def curves_table(curves: Sequence[Curve], title: Callable[[Settings], str]) -> p
     )
 
 
-def _labels_among(paths: Sequence[Path], name: str) -> tuple[Label, ...]:
-    files: list[Source] = []
-    for path in paths:
-        if path.is_file() and not path.stat().st_size:
-            return ()
-        with suppress(InputError):
-            files += filter(holds_labels, [load(path)])
-    if len(files) != 1:
-        found = " and ".join(file.name for file in files) or "none"
-        raise InputError(f"{printable(name)} needs one label file of the same name; found {found}.")
-    return read_labels(files[0])
-
-
 def _prepared(
     sound: Source, channel: int | None, labels: Sequence[Label], tried: Sequence[Settings]
 ) -> Prepared:
@@ -104,6 +91,7 @@ def _count(
     file: Source, channel: int | None, labels: Sequence[Label], tried: Sequence[Settings], key: str
 ) -> bytes:
     case = case_of(read_audio(file, channel=channel).sound, labels)
+    check_within(labels, case.sound.duration_s, source="Its label file", sound=file.name)
     result = {
         "file": file.name,
         "sha256": file.sha256,

@@ -25,6 +25,7 @@ _WORTH_A_PROCESS = 16  # starting one costs about as much as this many short rec
 _IDLE_S = 20  # after which a worker ends, even if its parent was killed
 _PATIENCE_S = 15
 _DIED = "The process that worked on this file died. It may have run out of memory."
+_LOST = "The cluster was lost. Run the same command again to resume."
 
 
 class _Pool(Protocol):
@@ -33,7 +34,9 @@ class _Pool(Protocol):
 
 @dataclass(frozen=True)
 class Workers:
-    jobs: int = 1
+    """`jobs` counts processes besides this one. With none, this one does the work."""
+
+    jobs: int = 0
     scheduler: str | None = None
 
     @classmethod
@@ -41,7 +44,8 @@ class Workers:
         """All cores, unless there is too little work to pay for starting them."""
         from loky import cpu_count
 
-        return cls(max(1, min(cpu_count(), count, 1 + int(count + minutes) // _WORTH_A_PROCESS)))
+        worth = int(count + minutes) // _WORTH_A_PROCESS
+        return cls(worth and min(cpu_count(), count, 1 + worth))
 
     def completed(
         self, works: Iterable[tuple[int, Work]], stop: Event
@@ -49,10 +53,10 @@ class Workers:
         """Each numbered work's outcome, as it ends. Only a few are taken from `works` ahead."""
         waiting = iter(works)
         if self.scheduler:
-            with _cluster(self.scheduler) as (pool, width):
-                for number, _, outcome in _gather(pool, waiting, width, stop):
+            with _cluster(self.scheduler) as (pool, width, watch):
+                for number, _, outcome in _gather(pool, waiting, width, stop, watch):
                     yield number, _DIED if outcome is None else outcome
-        elif self.jobs > 1:
+        elif self.jobs:
             yield from self._in_processes(waiting, stop)
         else:
             while not stop.is_set() and (following := next(waiting, None)):
@@ -98,7 +102,11 @@ def _attempt(work: Work) -> Outcome:
 
 
 def _gather(
-    pool: _Pool, waiting: Iterator[tuple[int, Work]], width: int, stop: Event
+    pool: _Pool,
+    waiting: Iterator[tuple[int, Work]],
+    width: int,
+    stop: Event,
+    watch: Callable[[], None] = lambda: None,
 ) -> Iterator[tuple[int, Work, Outcome | None]]:
     """Keeps `width` works under way. The outcome is None where a worker died."""
     ended: SimpleQueue[Any] = SimpleQueue()
@@ -115,11 +123,12 @@ def _gather(
         if not under_way:
             return
         try:
-            future = ended.get(timeout=0.2)
+            future = ended.get(timeout=0.5)
         except Empty:
+            watch()
             continue
         if future.cancelled():
-            raise InputError("The cluster was lost. Run the same command again to resume.")
+            raise InputError(_LOST)
         yield *under_way.pop(future), None if future.exception() else future.result()
 
 
@@ -138,7 +147,7 @@ def _processes(count: int) -> Iterator[_Pool]:
 
 
 @contextmanager
-def _cluster(address: str) -> Iterator[tuple[_Pool, int]]:
+def _cluster(address: str) -> Iterator[tuple[_Pool, int, Callable[[], None]]]:
     """Dask itself gives a dead worker's tasks to the others."""
     try:
         from distributed import Client
@@ -162,4 +171,11 @@ def _cluster(address: str) -> Iterator[tuple[_Pool, int]]:
                 raise InputError(
                     f"The worker {worker} needs LungScope {__version__}; it has: {version}"
                 )
-        yield client, 2 * sum(client.nthreads().values())
+
+        def watch() -> None:
+            try:
+                client.wait_for_workers(1, timeout=8 * _PATIENCE_S)
+            except OSError as error:
+                raise InputError(_LOST) from error
+
+        yield client, 2 * sum(client.nthreads().values()), watch

@@ -3,6 +3,8 @@
 Commands import the science when they run, so that `--help` and the dashboard start quickly.
 """
 
+import io
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -57,7 +59,9 @@ def dashboard(
     if version:
         typer.echo(f"LungScope {__version__}")
         raise typer.Exit
-    if context.invoked_subcommand is None:
+    if command := context.invoked_subcommand:
+        context.default_map = {command: {"workspace": workspace}}  # it may come before the command
+    else:
         folder = workspace or workspace_folder()
         with input_errors():
             folder.mkdir(parents=True, exist_ok=True)
@@ -75,4 +79,8 @@ def dashboard(
 
 
 def main() -> None:
+    if isinstance(
+        sys.stdout, io.TextIOWrapper
+    ):  # a file's name may not fit the console's code page
+        sys.stdout.reconfigure(errors="backslashreplace")
     app(prog_name="lungscope")

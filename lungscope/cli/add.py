@@ -21,17 +21,12 @@ def add(
     from rich.progress import Progress
 
     from analysis.io.source import Source, printable
+    from lungscope.files import files_under
     from lungscope.intake import add_uploads
     from lungscope.workspace import Workspace
 
-    found = (
-        file for path in paths for file in (sorted(path.rglob("*")) if path.is_dir() else [path])
-    )
-    files = [
-        Source(printable(file.as_posix()), file.resolve())
-        for file in found
-        if file in paths or (file.is_file() and not file.name.startswith("."))
-    ]
+    found = (file for path in paths for file in (files_under(path) if path.is_dir() else [path]))
+    files = [Source(printable(file.as_posix()), file.resolve()) for file in found]
     if not files:
         raise typer.BadParameter("there are no files there.")
     with (
@@ -45,6 +40,6 @@ def add(
         )
     for problem in intake.problems:
         typer.echo(f"Failed: {problem}", err=True)
-    new = len(intake.added)
-    typer.echo(f"{new} in the workspace from these files, {len(intake.problems)} failed.")
+    known = f" ({len(intake.duplicates)} were here already)" if intake.duplicates else ""
+    typer.echo(f"Recordings: {len(intake.added)}{known}. Failed files: {len(intake.problems)}.")
     raise typer.Exit(FAILED if intake.problems else 0)

@@ -32,12 +32,13 @@ def restore(
     """Put a backup in the workspace's place."""
     from lungscope.workspace import Workspace
     from lungscope.workspace.backup import restore_backup
+    from lungscope.workspace.database import WorkspaceError
 
-    with (
-        input_errors(),
-        file.open("rb") as source,
-        closing(Workspace(workspace or workspace_folder())) as store,
-    ):
-        typer.echo(
-            f"Restored. The database that was there is kept as {restore_backup(store, source)}"
-        )
+    with input_errors(), file.open("rb") as source:
+        try:
+            store = Workspace(workspace or workspace_folder())
+        except WorkspaceError as error:
+            raise WorkspaceError(f"{error} Restore into a new folder, with --workspace.") from error
+        with closing(store):
+            kept = restore_backup(store, source)
+    typer.echo(f"Restored. The database that was there is kept as {kept}")

@@ -31,7 +31,9 @@ def carry_out(
     from lungscope.batch.inputs import workers_for_files
     from lungscope.batch.workers import Workers
 
-    workers = Workers(min(jobs, len(sounds))) if jobs else workers_for_files(sounds)
+    workers = workers_for_files(sounds)
+    if jobs:
+        workers = Workers(min(jobs, len(sounds)) if jobs > 1 else min(1, workers.jobs))
     console = Console(stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True)
     columns = *Progress.get_default_columns(), MofNCompleteColumn()
     try:

@@ -60,8 +60,12 @@ def sweep(
     with input_errors():
         sounds = find_sounds(paths)
         run = Run(sweeps.of_files(sounds, tried, labels), sweeps.SWEEP, out)
+        for earlier in ("curves.csv", "best.toml"):
+            (out / earlier).unlink(missing_ok=True)
         carry_out(run, sounds, jobs=jobs, scheduler=scheduler, fresh=fresh)
         curves = sweeps.curves_of(run, tried)
+        for row in (row for row in run.rows if row["result"] and row["error"]):
+            typer.echo(f"Left out: {row['path']}: {row['error']}", err=True)
         best = max(curves, key=lambda curve: curve.score.max())
         write_whole(out / "curves.csv", csv_bytes(sweeps.curves_table(curves, title)))
         write_whole(out / "best.toml", settings_toml(best.best_settings).encode())

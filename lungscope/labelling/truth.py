@@ -23,6 +23,11 @@ class Truth:
     simulated: bool
     sets: tuple[LabelSet, ...]
 
+    @property
+    def title(self) -> str:
+        how = ", by whole breaths" * self.by_breath + ", simulated" * self.simulated
+        return f"{self.name} ({len(self.sets):,} recording{'s' * (len(self.sets) > 1)}{how})"
+
 
 def truths(workspace: Workspace, sets: Sequence[LabelSet]) -> list[Truth]:
     """Only finished sets count: in an unfinished one, an unmarked crackle is not a false alarm."""

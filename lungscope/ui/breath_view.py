@@ -15,8 +15,9 @@ from lungscope.review import Review
 from lungscope.ui.figures.breathing import phases_to_flip_figure
 from lungscope.ui.findings import rate_sentence
 from lungscope.ui.output import Columns, select_in_figure, show_items, show_table
-from lungscope.ui.shell import rater, reported
+from lungscope.ui.shell import reported
 from lungscope.ui.text import counted
+from lungscope.ui.viewer import rater
 from lungscope.workspace import Workspace
 
 _BREATHS: Columns = {

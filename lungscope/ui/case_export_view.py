@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import streamlit as st
 
-from lungscope.labelling.truth import Truth, truths
+from lungscope.labelling.truth import truths
 from lungscope.teaching.case_file import MOST_CASES, write_cases
 from lungscope.teaching.cases import LONGEST_S, labelled_case
 from lungscope.ui.navigation import LABEL
 from lungscope.ui.output import progress
-from lungscope.ui.shell import chosen_recording, link, visible_label_sets, visible_recordings
+from lungscope.ui.shell import chosen_recording, link
 from lungscope.ui.text import counted
+from lungscope.ui.viewer import visible_label_sets, visible_recordings
 from lungscope.workspace import Workspace
 
 
@@ -25,7 +26,7 @@ def show_export(store: Workspace) -> None:
         st.info("No labels are finished yet. Label a recording and press Finish, or import labels.")
         link(LABEL, "Open the editor", chosen_recording(store), icon=":material/edit:")
         return
-    titles = [_title(truth) for truth in available]
+    titles = [truth.title for truth in available]
     truth = available[
         st.selectbox("Answers", range(len(titles)), format_func=titles.__getitem__, width=420)
     ]
@@ -54,8 +55,3 @@ def show_export(store: Workspace) -> None:
             type="primary",
             icon=":material/download:",
         )
-
-
-def _title(truth: Truth) -> str:
-    how = ", by whole breaths" * truth.by_breath + ", simulated" * truth.simulated
-    return f"{truth.name} ({counted(len(truth.sets), 'recording')}{how})"

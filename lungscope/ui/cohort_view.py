@@ -19,9 +19,10 @@ from lungscope.files import csv_bytes
 from lungscope.ui.navigation import HOME
 from lungscope.ui.output import show_table
 from lungscope.ui.sample_groups import offer_group
-from lungscope.ui.shell import reported, visible_recordings
+from lungscope.ui.shell import reported
 from lungscope.ui.sign_in import signed_in_user
 from lungscope.ui.text import counted, plain
+from lungscope.ui.viewer import visible_recordings
 from lungscope.workspace import Workspace
 
 _COLUMNS = {

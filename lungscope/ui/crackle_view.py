@@ -56,7 +56,7 @@ def crackle_headline(found: Analysis) -> str:
     if (each := crackles_per_breath(crackles, found.breath_count)) is not None:
         sentence += f", **{each:.1f} a breath**"
     kinds = Counter(crackle.kind for crackle in crackles)
-    sentence += f": {kinds['fine']} fine, {kinds['coarse']} coarse"
+    sentence += f": {kinds['fine']:,} fine, {kinds['coarse']:,} coarse"
     sentence += f", {kinds[None]} not measurable." if kinds[None] else "."
     (phase, portion), count = Counter((c.phase, c.portion) for c in crackles).most_common(1)[0]
     if phase not in (None, UNKNOWN) and count > len(crackles) / 2:

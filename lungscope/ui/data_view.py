@@ -14,9 +14,10 @@ from analysis.io.source import Source
 from lungscope.batch import background
 from lungscope.review import forget
 from lungscope.study_export import export_study
-from lungscope.ui.shell import reported, visible_recordings
+from lungscope.ui.shell import reported
 from lungscope.ui.text import counted, plain, report_later
 from lungscope.ui.uploads import uploader
+from lungscope.ui.viewer import visible_recordings
 from lungscope.workspace import Workspace
 from lungscope.workspace.backup import restore_backup, write_backup
 
@@ -75,8 +76,12 @@ def show_bin(store: Workspace) -> None:
     items = [(f"Patient {p.code}", partial(store.bin.take_patient, p.code)) for p in patients]
     items += [(r.name, partial(store.bin.take_recording, r.id)) for r in recordings]
     if not items:
-        st.markdown("It is empty.")
-        return
+        if not store.bin.leftovers():
+            st.markdown("It is empty.")
+            return
+        st.markdown(
+            "It holds only results of cohorts and searches, or earlier copies of the database."
+        )
     for number, (title, take) in enumerate(items):
         with st.container(horizontal=True, vertical_alignment="center"):
             st.button("Put back", key=f"put back {number} {title}", on_click=take)

@@ -12,7 +12,7 @@ from analysis.breathing.phases import LABEL, UNKNOWN
 from lungscope.review import Review
 from lungscope.ui import navigation
 from lungscope.ui.shell import link, reported
-from lungscope.ui.text import counted, plain
+from lungscope.ui.text import counted, lasting, plain
 from lungscope.workspace import Workspace
 from lungscope.workspace.tables import Recording
 
@@ -41,7 +41,7 @@ def _headline(review: Review) -> str:
     marks = counted(len(found.crackles), "possible crackle") if found.crackles else "No crackles"
     if found.wheezes:
         marks += f"** and **{counted(len(found.wheezes), 'wheeze')}"
-    return f"{rate} **{marks}** marked in {found.sound.duration_s:.0f} s."
+    return f"{rate} **{marks}** marked in {lasting(found.sound.duration_s)}."
 
 
 def show_headline(review: Review) -> None:

@@ -7,7 +7,7 @@ import streamlit as st
 from analysis.crackles.scenarios import ORDERS, Healthy
 from analysis.simulate.cases import healthy_people
 from lungscope.labelling.truth import healthy
-from lungscope.ui.shell import visible_recordings
+from lungscope.ui.viewer import visible_recordings
 from lungscope.workspace import Workspace
 
 _ORDERS = {"before": "Before the filter", "after": "After the filter"}

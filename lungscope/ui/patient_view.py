@@ -15,9 +15,10 @@ from lungscope.ui.navigation import LABEL, RECORD, RECORDING
 from lungscope.ui.output import show_figure
 from lungscope.ui.recording_actions import report_button
 from lungscope.ui.sample_groups import offer_group
-from lungscope.ui.shell import address, link, visible_recordings
+from lungscope.ui.shell import address, link
 from lungscope.ui.stored import bound
 from lungscope.ui.text import counted, plain
+from lungscope.ui.viewer import visible_recordings
 from lungscope.visit import per_breath_by_location, visits
 from lungscope.workspace import Workspace
 from lungscope.workspace.patients import EARLIEST_BIRTH, LONGEST_CODE

@@ -17,10 +17,11 @@ from lungscope.ui.case_export_view import show_export
 from lungscope.ui.editor import show_editor
 from lungscope.ui.output import open_tab, show_table
 from lungscope.ui.practice_result_view import show_result
-from lungscope.ui.shell import rater, reported
+from lungscope.ui.shell import reported
 from lungscope.ui.text import counted, plain, report_later
 from lungscope.ui.title_row import title_row
 from lungscope.ui.uploads import uploader
+from lungscope.ui.viewer import rater
 from lungscope.workspace import Workspace
 from lungscope.workspace.tables import Recording
 

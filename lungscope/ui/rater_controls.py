@@ -5,9 +5,9 @@ from __future__ import annotations
 import streamlit as st
 
 from analysis.simulate.raters import RATERS
-from lungscope.ui.shell import LONGEST_NAME, rater
 from lungscope.ui.sign_in import signed_in_user
 from lungscope.ui.text import plain
+from lungscope.ui.viewer import LONGEST_NAME, rater
 from lungscope.workspace import Workspace
 
 

@@ -14,9 +14,10 @@ from lungscope.ui.figures.agreement import bland_altman_figure
 from lungscope.ui.navigation import LABEL, WORKLIST
 from lungscope.ui.output import progress, show_figure, show_table
 from lungscope.ui.sample_groups import note_if_simulated, of_one_origin, offer_group
-from lungscope.ui.shell import address, link, visible_label_sets, visible_recordings
+from lungscope.ui.shell import address, link
 from lungscope.ui.stored import preference
 from lungscope.ui.text import counted, plain
+from lungscope.ui.viewer import visible_label_sets, visible_recordings
 from lungscope.workspace import Workspace
 from lungscope.workspace.labels import CONSENSUS
 

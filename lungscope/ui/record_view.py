@@ -14,9 +14,10 @@ from lungscope.ui.navigation import PATIENTS, RECORDING
 from lungscope.ui.output import select_in_figure
 from lungscope.ui.patient_view import choose_patient
 from lungscope.ui.recorder import show_recorder
-from lungscope.ui.shell import address, link, visible_recordings
+from lungscope.ui.shell import address, link
 from lungscope.ui.stored import bound, preference
 from lungscope.ui.text import plain
+from lungscope.ui.viewer import visible_recordings
 from lungscope.visit import per_breath_by_location
 from lungscope.workspace import Workspace
 from lungscope.workspace.tables import Recording

@@ -21,8 +21,8 @@ from lungscope.ui import insertion_controls
 from lungscope.ui.figures.crackles import search_figure
 from lungscope.ui.output import offer_table, progress, show_figure
 from lungscope.ui.sample_groups import offer_group
-from lungscope.ui.shell import visible_label_sets
 from lungscope.ui.text import counted, plain
+from lungscope.ui.viewer import visible_label_sets
 from lungscope.workspace import Workspace
 from lungscope.workspace.recordings import settings_of
 from lungscope.workspace.tables import Recording
@@ -84,7 +84,7 @@ def show_search(store: Workspace, recording: Recording) -> None:
 
 def _choose_truth(store: Workspace) -> tuple[str, _Search, tuple[int, ...]]:
     """A description of the truth chosen, the search against it, and its labelled recordings."""
-    labelled = {_title(truth): truth for truth in truths(store, visible_label_sets(store))}
+    labelled = {truth.title: truth for truth in truths(store, visible_label_sets(store))}
     name = st.selectbox(
         "Truth",
         [*labelled, "Inserted crackles"],
@@ -111,11 +111,6 @@ def _choose_truth(store: Workspace) -> tuple[str, _Search, tuple[int, ...]]:
         return grid_search(cases, settings, vary=vary, progress=report)
 
     return insertion_controls.described(ids, order), inserted, ()
-
-
-def _title(truth: Truth) -> str:
-    count = counted(len(truth.sets), "simulated recording" if truth.simulated else "recording")
-    return f"{truth.name} ({'by breath, ' * truth.by_breath}{count})"
 
 
 def _sweep(

@@ -14,20 +14,18 @@ import streamlit as st
 
 from analysis import InputError
 from lungscope import __version__
-from lungscope.labelling.blind import hidden_recordings
 from lungscope.places import workspace_folder
-from lungscope.review import Review, review
+from lungscope.review import Review
 from lungscope.samples import add_sample, samples
 from lungscope.server.warming import wait_for_compiling
 from lungscope.ui.navigation import HOME, LABEL, RECORDING, SECTIONS
 from lungscope.ui.output import progress
 from lungscope.ui.sign_in import personal, require_access, show_account, signed_in_user
 from lungscope.ui.text import plain, report_later, show_reported
+from lungscope.ui.viewer import rater, viewed
 from lungscope.workspace import Workspace
-from lungscope.workspace.labels import RATER
-from lungscope.workspace.tables import LabelSet, Recording
+from lungscope.workspace.tables import Recording
 
-LONGEST_NAME = 60
 _ICON = Path(__file__).with_name("icon.svg")
 _STYLE = """<style>
 [data-testid="stMainBlockContainer"] { padding: 2.2rem 2rem 4rem; }
@@ -113,14 +111,6 @@ def chosen_review(store: Workspace, *, sample: str) -> Review:
         st.stop()
 
 
-def viewed(store: Workspace, recording: Recording) -> Review:
-    """The recording as this tab's rater may see it."""
-    blind = recording.id in hidden_recordings(store, rater())
-    if not blind and (name := rater()):
-        store.labels.open(recording.id, RATER, name)  # a later first read is then not called blind
-    return review(store, recording, blind_rater=(rater() or "") if blind else None)
-
-
 def stop_if_blind(review: Review) -> None:
     if review.blind:
         st.info(
@@ -129,27 +119,6 @@ def stop_if_blind(review: Review) -> None:
         )
         link(LABEL, "Label it", review.recording)
         st.stop()
-
-
-def visible_recordings(store: Workspace) -> list[Recording]:
-    hidden = hidden_recordings(store, rater())
-    return [recording for recording in store.recordings.all() if recording.id not in hidden]
-
-
-def visible_label_sets(store: Workspace) -> list[LabelSet]:
-    hidden = hidden_recordings(store, rater())
-    return [label_set for label_set in store.labels.sets() if label_set.recording_id not in hidden]
-
-
-def rater() -> str | None:
-    """Who is labelling in this tab. The name is in the address, so that a refresh keeps it."""
-    if user := signed_in_user():
-        return user
-    name = st.query_params.get("rater") or st.session_state.get("rater") or ""
-    st.session_state["rater"] = name = " ".join(name.split())[:LONGEST_NAME]
-    if name:
-        st.query_params["rater"] = name
-    return name or None
 
 
 def address(recording: Recording | None) -> dict[str, str]:

@@ -14,7 +14,7 @@ from lungscope.ui.preview import leaves_a_choice, show_preview
 from lungscope.ui.sample_groups import open_group
 from lungscope.ui.shell import link, open_recording
 from lungscope.ui.stored import preference
-from lungscope.ui.text import counted, plain, report_later
+from lungscope.ui.text import counted, lasting, plain, report_later
 from lungscope.ui.uploads import uploader
 from lungscope.workspace import Workspace
 
@@ -122,7 +122,7 @@ def recent_recordings(store: Workspace) -> None:
         st.header("Your recordings", anchor=False)
     for recording in recordings[:_RECENT]:
         facts = [
-            f"{recording.duration_s:.0f} s",
+            lasting(recording.duration_s),
             recording.site,
             "simulated" * recording.simulated,
         ]

@@ -15,10 +15,11 @@ from analysis.io.source import Source
 from lungscope import study
 from lungscope.ui.output import progress
 from lungscope.ui.sample_groups import note_if_simulated, of_one_origin, offer_group
-from lungscope.ui.shell import reported, visible_recordings
+from lungscope.ui.shell import reported
 from lungscope.ui.stored import preference
 from lungscope.ui.text import plain
 from lungscope.ui.uploads import uploader
+from lungscope.ui.viewer import visible_recordings
 from lungscope.workspace import Workspace
 from lungscope.workspace.preferences import PAIRS_TABLE
 from lungscope.workspace.recordings import settings_of

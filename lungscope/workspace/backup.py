@@ -14,8 +14,8 @@ from typing import BinaryIO
 from analysis import InputError
 from analysis.io.source import from_disk
 from lungscope.workspace import Workspace
-from lungscope.workspace.bin import needed_files
 from lungscope.workspace.database import Database, WorkspaceError
+from lungscope.workspace.originals import needed_files
 from lungscope.workspace.preferences import TOKEN
 from lungscope.workspace.tables import now
 
@@ -31,8 +31,8 @@ def write_backup(workspace: Workspace, target: BinaryIO) -> None:
         copy = Path(folder) / _DATABASE
         workspace.database.copy_to(copy)
         archive.write(copy, _DATABASE, zipfile.ZIP_DEFLATED)
-        for sha256 in sorted(_needed_by(copy)):
-            workspace.originals.get(sha256, name=f"file {sha256[:8]}")  # it must be whole
+        for sha256, name in sorted(_needed_by(copy).items()):
+            workspace.originals.get(sha256, name=name)  # it must be whole
             archive.write(workspace.originals.path(sha256), f"originals/{sha256}")
 
 
@@ -72,6 +72,6 @@ def _unpack(archive: zipfile.ZipFile, name: str, target: Path) -> None:
         shutil.copyfileobj(packed, unpacked)
 
 
-def _needed_by(path: Path) -> set[str]:
+def _needed_by(path: Path) -> dict[str, str]:
     with closing(Database(path)) as database, database.reading() as session:
         return needed_files(session)

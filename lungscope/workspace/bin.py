@@ -5,18 +5,15 @@ from __future__ import annotations
 from pathlib import Path
 
 from sqlalchemy import delete, select, update
-from sqlalchemy.orm import Session
 
 from lungscope.workspace.database import Database, WorkspaceError
-from lungscope.workspace.originals import Originals
+from lungscope.workspace.originals import Originals, needed_files
 from lungscope.workspace.patients import enrolled
-from lungscope.workspace.preferences import PAIRS_TABLE
 from lungscope.workspace.tables import (
     Attachment,
     LabelEdit,
     LabelSet,
     Patient,
-    Preference,
     Recording,
     StoredCalibration,
     StoredReference,
@@ -35,6 +32,10 @@ class Bin:
             patients = session.scalars(select(Patient).where(Patient.deleted_at.is_not(None)))
             recordings = session.scalars(select(Recording).where(Recording.deleted_at.is_not(None)))
             return list(patients), list(recordings)
+
+    def leftovers(self) -> list[Path]:
+        """The database's earlier copies and the results of batches, which go with the bin."""
+        return [*self._database.path.parent.glob("workspace-*.sqlite"), *self._results.glob("*/*")]
 
     def put_recording(self, recording_id: int) -> None:
         with self._database.writing() as session:
@@ -91,20 +92,8 @@ class Bin:
             unneeded = [
                 path for path in self._originals.folder.glob("*/*") if path.name not in needed
             ]
-            copies = self._database.path.parent.glob("workspace-*.sqlite")
-            for path in (*unneeded, *copies, *self._results.glob("*/*")):
+            for path in (*unneeded, *self.leftovers()):
                 try:
                     path.unlink()
                 except OSError as error:
                     raise WorkspaceError(f"{path} cannot be removed: {error.strerror}.") from error
-
-
-def needed_files(session: Session) -> set[str]:
-    """The hashes of all originals that the database refers to."""
-    needed = {
-        sha256
-        for table in (Recording, StoredReference, Attachment)
-        for sha256 in session.scalars(select(table.sha256))
-    }
-    table_of_pairs = session.get(Preference, PAIRS_TABLE)
-    return needed | ({table_of_pairs.value[0]} if table_of_pairs else set())

@@ -5,9 +5,14 @@ from __future__ import annotations
 import shutil
 from pathlib import Path
 
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
 from analysis.io.source import Source, from_disk
 from lungscope.files import writing_whole
 from lungscope.workspace.database import WorkspaceError
+from lungscope.workspace.preferences import PAIRS_TABLE
+from lungscope.workspace.tables import Attachment, Preference, Recording, StoredReference
 
 
 class Originals:
@@ -37,3 +42,14 @@ class Originals:
         if file.sha256 != sha256:
             raise WorkspaceError(f"The stored copy of {name} is damaged. Add it again.")
         return file
+
+
+def needed_files(session: Session) -> dict[str, str]:
+    """The hash and name of each original that the database refers to."""
+    needed = {
+        row.sha256: row.name
+        for table in (Attachment, StoredReference, Recording)
+        for row in session.execute(select(table.sha256, table.name))
+    }
+    table_of_pairs = session.get(Preference, PAIRS_TABLE)
+    return needed | dict([table_of_pairs.value] if table_of_pairs else [])

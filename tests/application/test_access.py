@@ -7,7 +7,6 @@ from concurrent.futures import ThreadPoolExecutor
 
 import httpx
 import pytest
-import streamlit
 from starlette.responses import PlainTextResponse
 
 from analysis import InputError
@@ -88,25 +87,21 @@ def test_only_a_listed_and_verified_address_is_a_user(tmp_path):
         assert user(claims | fault) is None
 
 
-def test_no_page_shows_a_visitor_anything(store, tmp_path):
+def test_no_page_shows_a_visitor_anything(store, tmp_path, server_options):
+    server_options["secrets.files"] = [sign_in_file(tmp_path, [USER])]
     fill(store, "normal_chest")
     for page in PAGES:
-        app = opened(page, secrets=[sign_in_file(tmp_path, [USER])])
+        app = opened(page)
         assert [button.label for button in app.button] == ["Sign in"]
         assert (len(app.selectbox), [title.value for title in app.title]) == (0, ["LungScope"])
 
 
 @pytest.fixture
-def get(monkeypatch):
+def get(server_options):
     """Asks the gate in this process; no socket is opened."""
-    options = {
-        "server.address": "127.0.0.1",
-        "server.allowedHosts": ["localhost"],
-        "server.baseUrlPath": "",
-    }
 
     def status(path, *, secrets=(), client="127.0.0.1", **headers):
-        monkeypatch.setattr(streamlit, "get_option", (options | {"secrets.files": secrets}).get)
+        server_options["secrets.files"] = secrets
         transport = httpx.ASGITransport(gate.Gate(PlainTextResponse("sound")), client=(client, 1))
         request = httpx.Request("GET", f"http://localhost{path}", headers=headers)
         with ThreadPoolExecutor() as apart:  # from the browser tests' event loop

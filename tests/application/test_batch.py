@@ -131,7 +131,7 @@ def test_stored_recordings_give_what_their_pages_give_until_the_bin_is_emptied(s
     recording = add_sample(store, samples()["manoeuvre"])
     tasks = analyses.of_recordings(store, [recording], None)
     (stored := Run(tasks, analyses.ANALYSIS, store.results_folder / "run")).go(Workers())
-    (result,) = stored.results()
+    ((_, result),) = stored.results()
     shown = json.loads(json_bytes(review(store, recording).result))
     assert result["reference"]
     assert result == shown | {"job": result["job"]}
@@ -146,3 +146,49 @@ def test_add_imports_a_folder_with_its_labels(cohort, store):
     assert (done.exit_code, "notes.wav is not an audio file" in done.stderr) == (1, True)
     assert [r.name for r in store.recordings.all()] == [f"{n}.wav" for n in range(7, -1, -1)]
     assert len(store.labels.sets()) == 8
+
+
+def copy(cohort, name, target):
+    target.parent.mkdir(parents=True, exist_ok=True)
+    target.write_bytes((cohort / name).read_bytes())
+
+
+def test_labels_never_go_to_a_namesake_in_another_folder(cohort, tmp_path, store):
+    copy(cohort, "0.wav", tmp_path / "in/p1/rec.wav")
+    copy(cohort, "1.wav", tmp_path / "in/p2/rec.wav")
+    copy(cohort, "2.wav", tmp_path / "in/.Trash/old.wav")
+    copy(cohort, "1.txt", tmp_path / "labels/p2/rec.txt")
+    run("sweep", tmp_path / "in", "--labels", tmp_path / "labels", "--out", tmp_path)
+    rows = csv.DictReader((tmp_path / "sweep-summary.csv").read_text().splitlines())
+    assert ["found none" in row["error"] for row in rows] == [True, False]
+
+    (tmp_path / "in/p2/rec.wav").write_bytes(encoded([0.0] * 8000).content)
+    copy(cohort, "1.txt", tmp_path / "in/p2/rec.txt")
+    assert "p2: rec.wav is silent" in run("add", tmp_path / "in").stderr
+    assert (len(store.recordings.all()), store.labels.sets()) == (1, [])
+
+
+def test_a_sweep_leaves_out_labels_that_do_not_fit_and_goes_on(cohort, tmp_path):
+    for path in cohort.glob("[4-7].*"):
+        path.unlink()
+    (cohort / "0.csv").touch()
+    (cohort / "2.txt").write_text("1500\t1500\tcrackle\n")
+    (cohort / "3.txt").write_text("0.5\t1.9\t1\t0\n")
+    done = run("sweep", cohort, "--out", tmp_path)
+    assert "has a label at 1500 s" in done.stderr
+    assert "3.wav: Unlike the others, it is not labelled by the crackle" in done.stderr
+    assert (done.exit_code, (tmp_path / "best.toml").exists()) == (1, True)
+    assert json.loads((tmp_path / "0.sweep.json").read_text())["labels"] > 0
+
+
+def test_settings_changed_while_a_recording_waits_leave_no_stale_result(store):
+    recording = add_sample(store, samples()["normal_chest"])
+    (task,) = analyses.of_recordings(store, [recording], None)
+    before = task.prepare()
+    store.recordings.change_settings(recording.id, {"crackles": {"threshold": 0.9}})
+    assert before.job != json.loads(before.work())["job"] == task.prepare().job
+
+
+def test_the_workspace_may_be_named_before_the_command(cohort, tmp_path, store):
+    assert run("--workspace", tmp_path / "mine", "add", cohort / "0.wav").exit_code == 0
+    assert ((tmp_path / "mine/originals").is_dir(), store.recordings.all()) == (True, [])

@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-import streamlit
 from streamlit.testing.v1 import AppTest
 
 from analysis import Settings, read_audio
@@ -15,18 +14,10 @@ from lungscope.visit import examine
 from tests.support import ROOT, encoded, noise, sample, text_file
 
 
-def opened(page, address="127.0.0.1", secrets=()):
-    real = streamlit.get_option
-    with pytest.MonkeyPatch.context() as patch:
-        options = {
-            "server.address": address,
-            "server.allowedHosts": ["localhost"],
-            "secrets.files": secrets,
-        }
-        patch.setattr(streamlit, "get_option", lambda key: options.get(key, real(key)))
-        app = AppTest.from_file(ROOT / "app.py", default_timeout=180).switch_page(page)
-        app.query_params["rater"] = "AB"
-        return app.run()
+def opened(page):
+    app = AppTest.from_file(ROOT / "app.py", default_timeout=180).switch_page(page)
+    app.query_params["rater"] = "AB"
+    return app.run()
 
 
 def fill(store, case):
@@ -42,12 +33,12 @@ def fill(store, case):
 @pytest.mark.parametrize(
     "case", ["nothing", "manoeuvre", "late_fine_crackles", "video", "later_day", "a scrap of noise"]
 )
-@pytest.mark.parametrize("page", PAGES)
-def test_every_page_draws(store, page, case):
+def test_every_page_draws(store, case):
     fill(store, case)
-    app = opened(page)
-    assert [problem.value for problem in (*app.exception, *app.error)] == []
-    assert app.title or app.info
+    for page in PAGES:
+        app = opened(page)
+        assert [problem.value for problem in (*app.exception, *app.error)] == [], page
+        assert app.title or app.info, page
 
 
 def test_a_reference_without_a_rate_asks_for_it(store):
@@ -58,13 +49,13 @@ def test_a_reference_without_a_rate_asks_for_it(store):
     assert "Sampling rate (Hz)" in [field.label for field in app.number_input]
 
 
-@pytest.mark.parametrize("address", [None, "0.0.0.0"])
-@pytest.mark.parametrize("page", PAGES)
-def test_no_page_shows_anything_if_the_server_is_set_to_listen_widely(store, page, address):
+def test_no_page_shows_anything_if_the_server_is_set_to_listen_widely(store, server_options):
     fill(store, "normal_chest")
-    app = opened(page, address)
-    assert "Other machines could reach" in app.error[0].value
-    assert (len(app.title), len(app.selectbox)) == (0, 0)
+    server_options["server.address"] = "0.0.0.0"
+    for page in PAGES:
+        app = opened(page)
+        assert "Other machines could reach" in app.error[0].value
+        assert (len(app.title), len(app.selectbox)) == (0, 0)
 
 
 def test_drawing_fewer_points_keeps_each_extreme_at_its_time():
@@ -85,7 +76,7 @@ def test_no_page_reads_a_long_recording_whole(store, cramped):
     assert recording.duration_s > 170
     for page in PAGES:
         app = opened(page)
-        assert not app.exception
+        assert [problem.stack_trace for problem in app.exception] == [], page
         assert "could not draw" not in "".join(error.value for error in app.error), page
     assert report_pdf([examine(store, recording)]).startswith(b"%PDF")
 

@@ -28,13 +28,7 @@ def texts(app):
 
 def after_taking_the_offer(app, title):
     (offer,) = (button for button in app.button if title in button.label)
-    return again(offer.click())
-
-
-def again(widget):
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("lungscope.ui.shell.is_loopback", lambda _: True)
-        return widget.run()
+    return offer.click().run()
 
 
 def test_the_library_is_small_and_marked_as_simulated():
@@ -111,7 +105,7 @@ def test_real_and_simulated_recordings_are_never_pooled(store):
         app = opened(f"pages/{page}.py")
         assert f" 3 {noun}." in texts(app)
         assert "Simulated" not in texts(app)
-        simulated = texts(again(app.radio[0].set_value("Simulated")))
+        simulated = texts(app.radio[0].set_value("Simulated").run())
         assert f" 12 {noun}." in simulated
         assert "badge[Simulated]" in simulated
 

@@ -257,12 +257,8 @@ def test_foreign_cut_off_and_huge_files_are_refused(good_file, monkeypatch):
 
 
 @pytest.fixture
-def learn(store, monkeypatch):
+def learn(store):
     """Opens a lesson, and can use the chosen recording in it."""
-    real = streamlit.get_option
-    options = {"server.address": "127.0.0.1", "server.allowedHosts": ["localhost"]}
-    options["secrets.files"] = ()
-    monkeypatch.setattr(streamlit, "get_option", lambda key: options.get(key, real(key)))
 
     def open_lesson(key, recording=None):
         app = AppTest.from_file(ROOT / "app.py", default_timeout=180).switch_page("pages/learn.py")

@@ -3,6 +3,7 @@ import subprocess
 import sys
 import zipfile
 
+import pytest
 from playwright.sync_api import expect
 
 from analysis.io.source import load
@@ -120,6 +121,7 @@ def test_the_wheel_alone_runs_the_dashboard(server, page, tmp_path):
     assert list((tmp_path / "site/analysis").rglob("*.nbi")), "the checkout's code ran instead"
 
 
+@pytest.mark.slow
 @needs_real_data
 def test_real_recordings(server, page):
     page.goto(server.start().url)

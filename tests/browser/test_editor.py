@@ -85,6 +85,7 @@ def test_labelling_by_keyboard_and_mouse(server, page, store):
     page.wait_for_function(f"{EDITOR}.marks.labels.size === 0")
 
 
+@pytest.mark.slow
 def test_clicks_at_both_ends_of_half_an_hour_export_within_a_millisecond(server, page, store):
     sound, clicks_s = noise(1800, 11025, level=0.005), [0.7351, 1799.2468]
     for time_s in clicks_s:

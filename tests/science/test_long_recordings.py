@@ -38,7 +38,11 @@ def test_blocks_on_disk_give_what_the_whole_sound_gives(file, detector, cramped)
     blocked = analyze(read_audio(file).sound, settings, site="chest")
     assert len(list(blocks.blocks(blocked.sound))) == 3
     assert isinstance(blocked.filtered, spool.SpooledSignal)
-    assert blocked.entropy.values == pytest.approx(whole.entropy.values, abs=1e-4)
+    # As spreads, because in digital silence the entropy is that of the rounding itself.
+    spreads = (
+        np.exp(each.entropy.values - whole.entropy.values.max()) for each in (blocked, whole)
+    )
+    assert np.abs(np.subtract(*spreads)).max() < 1e-4
     assert blocked.rate.bpm == pytest.approx(whole.rate.bpm, abs=0.01)
     assert blocked.flaws == whole.flaws
     assert len(whole.crackles) > 5

@@ -18,7 +18,7 @@ import streamlit as st
 from analysis import InputError
 from lungscope.review import Review
 from lungscope.ui.editor.scene import scene, sound_stretch, with_measurements
-from lungscope.ui.sign_in import personal, signed_in_user
+from lungscope.ui.sign_in import personal, require_access, signed_in_user
 from lungscope.ui.text import plain
 from lungscope.workspace import Workspace
 from lungscope.workspace.database import WorkspaceError
@@ -76,6 +76,7 @@ def _editor(
     version: str,
     on_finish: Callable[[], None],
 ) -> None:
+    require_access()  # a fragment runs without its page
     new, answer = _take_edits(store)
     if any(edit.action == FINISH and edit.set_id == label_set.id for edit in new):
         on_finish()
@@ -93,6 +94,7 @@ def _editor(
 
 @st.fragment
 def _sound(review: Review) -> None:
+    require_access()
     wanted = st.session_state.get(_SOUND, {}).get("wanted") or {}
     around_s = wanted["time"] if wanted.get("recording") == review.recording.id else 0.0
     component = st.components.v2.component("editor_sound", js=_JS)

@@ -12,8 +12,9 @@ from analysis.breathing.phases import Phase
 from analysis.pipeline import Analyzer
 from analysis.simulate.exercises import with_room_noise
 from lungscope.ui.lessons.lesson import CONTROL_PX
-from lungscope.ui.shell import chosen_recording, viewed, visible_recordings
+from lungscope.ui.shell import chosen_recording
 from lungscope.ui.text import plain
+from lungscope.ui.viewer import viewed, visible_recordings
 from lungscope.workspace import Workspace
 
 SIMULATED = ":violet-badge[Simulated]"
