@@ -46,7 +46,9 @@ def read_sign_in(files: Iterable[str | Path]) -> SignIn | None:
         try:
             secrets |= tomllib.loads(file.read_text("utf-8"))
         except (OSError, ValueError) as error:
-            raise UnsafeSetup(f"{file.name} cannot be read as TOML in UTF-8: {error}") from error
+            raise UnsafeSetup(
+                f"{file.name} cannot be read as TOML in UTF-8 with no byte-order mark: {error}"
+            ) from error
     if "lungscope" not in secrets:
         return None
     own, auth = (

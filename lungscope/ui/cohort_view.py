@@ -74,7 +74,7 @@ def show_cohort(store: Workspace) -> None:
 
 def _choose(store: Workspace) -> _Cohort | None:
     sources = [_STORED] if signed_in_user() else [_STORED, _FOLDER]  # a server's disk is not theirs
-    source = st.radio("Analyse", sources, horizontal=True)
+    source = st.radio("Analyse", sources, horizontal=True, label_visibility="collapsed")
     choices: dict[str, Settings | None] = (
         {"Each recording's own": None} if source == _STORED else {}
     )

@@ -84,7 +84,8 @@ def _show_finding(limits: Limits, rows: pd.DataFrame, left_out: int, unit: str) 
         f"{counted(len(rows), 'pair')}."
     )
     notes = [
-        f"{limits.people} people give several pairs each, so the repeated-measures form is used."
+        f"Of {limits.people} people, some or all give several pairs, so the repeated-measures "
+        "form is used."
     ] * limits.repeated
     notes += ["All pairs are of one person: the limits hold for that person alone."] * (
         limits.people == 1

@@ -82,7 +82,7 @@ def test_a_sample_that_was_uploaded_first_becomes_marked(store):
     [
         ("patients", "visits", "Simulated B :violet-badge", 2),
         ("worklist", "raters", "0 of 12", 0),
-        ("agreement", "study", "3 people give several pairs each", 2),
+        ("agreement", "study", "Of 3 people, some or all give several pairs", 2),
     ],
 )
 def test_an_empty_page_offers_a_sample_that_fills_it(store, page, group, shown, charts):

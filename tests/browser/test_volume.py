@@ -44,5 +44,5 @@ def test_calibrate_edit_a_point_and_go_from_the_study_to_a_breath(server, page, 
         f"{n // 4},d{n % 2},{n},{n + n * n % 7 / 10}\n" for n in range(16)
     )
     upload(page, {"name": "pairs.csv", "mimeType": "text/csv", "buffer": table.encode()})
-    expect(page.get_by_text("4 people give several pairs each")).to_be_visible()
+    expect(page.get_by_text("Of 4 people, some or all give several pairs")).to_be_visible()
     expect(page.get_by_text("ANOVA: F(1, 3)")).to_be_visible()

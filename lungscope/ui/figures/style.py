@@ -18,7 +18,8 @@ _PIXELS = 1500
 def figure(traces: list[dict[str, Any]], *, height: int, **layout: Any) -> go.Figure:
     base = {
         "height": height,
-        "margin": {"l": 10, "r": 10, "t": 34, "b": 10},
+        "margin": {"l": 10, "r": 32, "t": 34, "b": 10},
+        "modebar": {"orientation": "v"},  # beside the plot; above it, it would cover the legend
         "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"},
     }
     return go.Figure(traces, base | layout)
