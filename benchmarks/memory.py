@@ -6,6 +6,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -18,14 +19,6 @@ from benchmarks.common import SCREEN, Row, dashboard, two_minutes
 from tests.browser.driver import settled
 
 _HOURS, _RECORDINGS = 8, 200
-# The child reports its own peak, which sampling from outside could miss.
-_ANALYSE = """
-import atexit, resource, sys
-from lungscope.cli import main
-unit = 1 if sys.platform == "darwin" else 1024
-atexit.register(lambda: print(unit * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss))
-main()
-"""
 
 
 def night() -> Iterator[Row]:
@@ -34,12 +27,28 @@ def night() -> Iterator[Row]:
         with soundfile.SoundFile(path := Path(folder) / "night.wav", "w", 44100, 1) as file:
             for n in range(30 * _HOURS):
                 file.write(parts[n % len(parts)])
-        command = [sys.executable, "-c", _ANALYSE, "analyze", path, "--site=chest", "--out", folder]
-        begun = time.perf_counter()
-        peak = int(subprocess.check_output(command).split()[-1])
+        command = [
+            sys.executable,
+            "-m",
+            "lungscope",
+            "analyze",
+            path,
+            "--site=chest",
+            "--out",
+            folder,
+        ]
+        begun, peak = time.perf_counter(), 0
+        process = psutil.Popen(command, stdout=subprocess.DEVNULL)
+        while process.poll() is None:
+            with suppress(psutil.NoSuchProcess):
+                family = [process, *process.children(recursive=True)]
+                peak = max(peak, sum(each.memory_info().rss for each in family))
+            time.sleep(0.02)
         minutes = (time.perf_counter() - begun) / 60
         crackles = len(json.loads(path.with_suffix(".json").read_bytes())["crackles"])
-    measured = f"{peak / 1e9:.2f} GB at most, {minutes:.1f} minutes, {crackles:,} crackles"
+    measured = (
+        f"{peak / 1e9:.2f} GB over all its processes, {minutes:.1f} minutes, {crackles:,} crackles"
+    )
     yield f"`lungscope analyze`, {_HOURS} hours at 44.1 kHz", measured, "1.5 GB"
 
 
@@ -51,13 +60,14 @@ def many() -> Iterator[Row]:
         for n in range(_RECORDINGS):
             file = Source(f"{n}.wav", wav_bytes(sound.between(n / 2, n / 2 + 20)))
             store.recordings.add(file, site="chest")
-        page.goto(f"{server.url}/recording?recording=1")
+        page.goto(f"{server.url}/recording?recording={_RECORDINGS}")
         for n in range(_RECORDINGS):
-            chooser = page.get_by_role("combobox", name="Recording")
-            chooser.fill(f"{n + 1} · {n}.wav")
+            settled(page)
+            page.get_by_role("combobox", name="Recording").click()
+            page.keyboard.press("ControlOrMeta+a")
+            page.keyboard.type(f"{n + 1} · {n}.wav")
             page.get_by_role("option", name=f"{n + 1} · {n}.wav", exact=True).click()
             page.get_by_role("heading", name=f"{n}.wav", exact=True).wait_for()
-            settled(page)
             used_mb.append(process.memory_info().rss / 1e6)
     early, late = np.median(used_mb[20:50]), np.median(used_mb[-30:])
     measured = f"{early:.0f} MB around the 35th, {late:.0f} MB around the 185th"
