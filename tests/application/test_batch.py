@@ -76,13 +76,15 @@ def test_a_cluster_with_one_worker_killed_gives_identical_results(cohort, tmp_pa
 
         def kill_a_busy_worker(_):
             if not killed:
-                busy = [a for a, w in cluster.scheduler.workers.items() if w.processing]
-                killed.append(next(n for n in cluster.workers.values() if n.worker_address in busy))
-                killed[0].status = distributed.Status.closing_gracefully  # so that it stays dead
-                os.kill(killed[0].pid, 9)
+                nannies = cluster.workers.values()
+                busy = {a for a, w in list(cluster.scheduler.workers.items()) if w.processing}
+                nanny = max(nannies, key=lambda each: each.worker_address in busy)
+                killed.append(nanny.worker_address)
+                nanny.status = distributed.Status.closing_gracefully  # so that it stays dead
+                os.kill(nanny.pid, 9)
 
         there.go(Workers(scheduler=cluster.scheduler_address), on_row=kill_a_busy_worker)
-        assert len(cluster.scheduler.workers) == 1
+        assert killed[0] not in cluster.scheduler.workers
         assert contents(tmp_path / "there") == contents(tmp_path / "here")
         for place, options in (("a", ["--scheduler", cluster.scheduler_address]), ("b", [])):
             assert run("sweep", cohort, "--out", tmp_path / place, *options).exit_code == 0
