@@ -16,6 +16,12 @@ CRACKLE_KINDS = {"fine crackle": "fine", "coarse crackle": "coarse", "crackle": 
 REJECTED = "rejected"  # a detector's suggestion that a person turned down
 SPAN_NAMES = ("wheeze", "inspiration", "expiration", "cough", "swallow", "speech", "noise")
 BREATH = "breath: "  # what is heard somewhere in a whole breath, as in ICBHI and SPRSound
+BREATH_NAMES = {  # by whether it holds crackles, and wheezes
+    (False, False): f"{BREATH}normal",
+    (True, False): f"{BREATH}crackles",
+    (False, True): f"{BREATH}wheezes",
+    (True, True): f"{BREATH}crackles and wheezes",
+}
 _WHEEZE_WORDS = ("wheez", "rhonch", "stridor")
 _LATEST_S = 1e7
 _LATE_S = 0.5

@@ -15,7 +15,7 @@ import pandas as pd
 from analysis import Label, write_labels
 from analysis.io.audio import wav_bytes
 from analysis.io.settings_file import settings_toml
-from analysis.labels import BREATH, CRACKLE_KINDS, SPAN_NAMES, labelled_breaths
+from analysis.labels import BREATH_NAMES, CRACKLE_KINDS, SPAN_NAMES, labelled_breaths
 from lungscope.files import csv_bytes
 from lungscope.review import review
 from lungscope.workspace import Workspace
@@ -88,9 +88,7 @@ def export_study(workspace: Workspace, recordings: Sequence[Recording], target: 
 def _without_words(label: Label) -> Label:
     name = label.meaning if label.meaning in (*CRACKLE_KINDS, *SPAN_NAMES, "artefact") else "other"
     for breath in labelled_breaths([label]):
-        name = BREATH + (
-            " and ".join(["crackles"] * breath.crackles + ["wheezes"] * breath.wheezes) or "normal"
-        )
+        name = BREATH_NAMES[breath.crackles, breath.wheezes]
     return Label(
         label.start_s, label.end_s, name, idw_ms=label.idw_ms, two_cycle_ms=label.two_cycle_ms
     )

@@ -31,15 +31,18 @@ def carry_out(
     from lungscope.batch.inputs import workers_for_files
     from lungscope.batch.workers import Workers
 
-    workers = workers_for_files(sounds)
-    if jobs:
-        workers = Workers(min(jobs, len(sounds)) if jobs > 1 else min(1, workers.jobs))
+    if scheduler:
+        workers = Workers(scheduler=scheduler)
+    elif jobs is None:
+        workers = workers_for_files(sounds)
+    elif jobs == 1:  # in a process of its own only if the load is worth one
+        workers = Workers(min(1, workers_for_files(sounds).jobs))
+    else:
+        workers = Workers(min(jobs, len(sounds)))
     console = Console(stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True)
     columns = *Progress.get_default_columns(), MofNCompleteColumn()
     try:
-        if scheduler:
-            workers = Workers(scheduler=scheduler)
-        else:  # once, before each process would do it for itself
+        if not scheduler:  # once, before each process would do it for itself
             compile_all(lambda done: console.print(f"Compiling, this once: {done:.0%}"))
         with Progress(*columns, console=console, disable=not console.is_terminal) as progress:
             bar = progress.add_task("Analysing", total=len(sounds))

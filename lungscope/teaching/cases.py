@@ -9,7 +9,7 @@ import numpy as np
 
 from analysis.agreement.marking import CRACKLE, WHEEZE, events
 from analysis.io.audio import read_audio, wav_bytes
-from analysis.labels import BREATH, CRACKLE_KINDS, SPAN_NAMES, Label, labelled_breaths
+from analysis.labels import BREATH, BREATH_NAMES, CRACKLE_KINDS, SPAN_NAMES, Label, labelled_breaths
 from analysis.signals import Signal, Span, check_sound, resample
 from analysis.simulate.exercises import IMITATORS, practice_case
 from lungscope.workspace import Workspace
@@ -17,13 +17,7 @@ from lungscope.workspace.tables import LabelSet
 
 LONGEST_S = 60.0
 HIGHEST_RATE_HZ = 16000
-_BREATHS = {
-    (False, False): f"{BREATH}normal",
-    (True, False): f"{BREATH}crackles",
-    (False, True): f"{BREATH}wheezes",
-    (True, True): f"{BREATH}crackles and wheezes",
-}
-NAMES = frozenset((*CRACKLE_KINDS, *SPAN_NAMES, *IMITATORS, *_BREATHS.values(), "artefact"))
+NAMES = frozenset((*CRACKLE_KINDS, *SPAN_NAMES, *IMITATORS, *BREATH_NAMES.values(), "artefact"))
 _LEAD_S = 1.0
 
 
@@ -69,7 +63,7 @@ def _without_free_text(labels: Sequence[Label]) -> list[Label]:
             if label.meaning in NAMES and not label.meaning.startswith(BREATH)
         ),
         *(
-            Label(breath.start_s, breath.end_s, _BREATHS[breath.crackles, breath.wheezes])
+            Label(breath.start_s, breath.end_s, BREATH_NAMES[breath.crackles, breath.wheezes])
             for breath in labelled_breaths(labels)
         ),
     ]

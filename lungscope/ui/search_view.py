@@ -173,10 +173,10 @@ def _offer_use(
     for name, value in values.items():
         group, field = name.split(".")
         changes.setdefault(group, {})[field] = value
-    unchanged = [r for r in recordings if settings_of(r).changed(changes) != settings_of(r)]
+    differing = [r for r in recordings if settings_of(r).changed(changes) != settings_of(r)]
 
     def use() -> None:
-        for recording in unchanged:
+        for recording in differing:
             store.recordings.change_settings(recording.id, changes)
 
-    st.button(f"Use the best on {whose}", disabled=not unchanged, on_click=use)
+    st.button(f"Use the best on {whose}", disabled=not differing, on_click=use)

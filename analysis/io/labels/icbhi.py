@@ -6,11 +6,10 @@ import re
 
 from analysis.errors import InputError
 from analysis.io.labels import fields
-from analysis.labels import BREATH, Label
+from analysis.labels import BREATH_NAMES, Label
 
 _FLAG = r"\s+([01])(?:[.,]0*)?(?:[eE][+-]?0+)?"  # NumPy and spreadsheets write 1 as 1.0 or 1.0e+00
 _ROW = re.compile(rf"\s*([\d.,eE+-]+)\s+([\d.,eE+-]+){_FLAG}{_FLAG}\s*")
-_HEARD = {"00": "normal", "10": "crackles", "01": "wheezes", "11": "crackles and wheezes"}
 
 
 def is_icbhi(text: str) -> bool:
@@ -26,5 +25,5 @@ def read(text: str) -> list[Label]:
                 if not (row := _ROW.fullmatch(line)):
                     raise InputError("a start, an end and two flags of 0 or 1 are expected")
                 start_s, end_s = map(fields.number, row.group(1, 2))
-                labels.append(Label(start_s, end_s, BREATH + _HEARD[row[3] + row[4]]))
+                labels.append(Label(start_s, end_s, BREATH_NAMES[row[3] == "1", row[4] == "1"]))
     return labels
